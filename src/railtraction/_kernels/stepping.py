@@ -1,0 +1,168 @@
+"""One error-controlled step under a force law, ended at the first event.
+
+A step runs forwards in time (`direction` 1) or backwards (-1). Either way its polynomial gives the
+distance covered since the step began, and the speed only rises or only falls within it.
+"""
+
+import math
+
+from railtraction._kernels import dense
+from railtraction._kernels.forces import acceleration, band_of
+from railtraction._kernels.jit import kernel
+from railtraction._kernels.layout import Integer, Row, Rows
+
+STANDSTILL = 1e-7  # m/s. Not zero, since a speed may only creep towards it.
+SLACK = 1e-9  # m/s². A mode is left at twice this and kept up to it, so that a switch never undoes itself.
+_PAST_EDGE = 1e-10  # m/s. Steps end this far into the next band, for the same reason.
+
+
+@kernel
+def _dormand_prince(
+    train: Row, band: Rows, segment: Row, mode: Integer, direction: float, step: Row, size: float
+) -> float:
+    """Take the 5(4) step from the start held in `step`, fit its polynomial, and return error over tolerance."""
+    x, v1, a1, h, reach = step.position, step.speed, 2.0 * step.c2, size, size * direction
+    v2 = v1 + h / 5 * a1
+    a2 = direction * acceleration(train, band, segment, mode, x + reach / 5 * v1, v2)
+    v3 = v1 + h * (3 / 40 * a1 + 9 / 40 * a2)
+    a3 = direction * acceleration(train, band, segment, mode, x + reach * (3 / 40 * v1 + 9 / 40 * v2), v3)
+    v4 = v1 + h * (44 / 45 * a1 - 56 / 15 * a2 + 32 / 9 * a3)
+    mean = 44 / 45 * v1 - 56 / 15 * v2 + 32 / 9 * v3
+    a4 = direction * acceleration(train, band, segment, mode, x + reach * mean, v4)
+    v5 = v1 + h * (19372 / 6561 * a1 - 25360 / 2187 * a2 + 64448 / 6561 * a3 - 212 / 729 * a4)
+    mean = 19372 / 6561 * v1 - 25360 / 2187 * v2 + 64448 / 6561 * v3 - 212 / 729 * v4
+    a5 = direction * acceleration(train, band, segment, mode, x + reach * mean, v5)
+    v6 = v1 + h * (9017 / 3168 * a1 - 355 / 33 * a2 + 46732 / 5247 * a3 + 49 / 176 * a4 - 5103 / 18656 * a5)
+    mean = 9017 / 3168 * v1 - 355 / 33 * v2 + 46732 / 5247 * v3 + 49 / 176 * v4 - 5103 / 18656 * v5
+    a6 = direction * acceleration(train, band, segment, mode, x + reach * mean, v6)
+    rate = 35 / 384 * a1 + 500 / 1113 * a3 + 125 / 192 * a4 - 2187 / 6784 * a5 + 11 / 84 * a6
+    v7 = v1 + h * rate
+    # The mean speed less v1, from the accelerations: a difference of speeds would drown in rounding.
+    gain = 35 / 384 * a1 + 50 / 159 * a3 + 25 / 192 * a4 - 243 / 6784 * a5
+    a7 = direction * acceleration(train, band, segment, mode, x + reach * (v1 + h * gain), v7)
+
+    # The quintic that matches position, speed and acceleration at both ends.
+    far, fast, hard, per = gain - 0.5 * a1, rate - a1, a7 - a1, 1.0 / h
+    step.c3 = (10.0 * far - 4.0 * fast + 0.5 * hard) * per
+    step.c4 = (-15.0 * far + 7.0 * fast - hard) * per * per
+    step.c5 = (6.0 * far - 3.0 * fast + 0.5 * hard) * per * per * per
+    step.duration, step.end_speed = h, v7
+
+    e1, e3, e4, e5, e6, e7 = 71 / 57600, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40
+    speed_error = h * (e1 * a1 + e3 * a3 + e4 * a4 + e5 * a5 + e6 * a6 + e7 * a7)
+    distance_error = e1 * v1 + e3 * v3 + e4 * v4 + e5 * v5 + e6 * v6 + e7 * v7
+    # Where two limits cross within the step, that estimate can vanish by chance. The polynomial's
+    # defect at its middle is of the same order, and is not fooled at the same places.
+    half = 0.5 * h
+    middle = x + direction * dense.distance_at(step, half), dense.speed_at(step, half)
+    defect = dense.acceleration_at(step, half) - direction * acceleration(train, band, segment, mode, *middle)
+    error = max(abs(speed_error) + abs(distance_error), abs(defect) * h)
+    return float(error / (train.tolerance * (max(v1, v7) + 0.01)))
+
+
+@kernel
+def _time_to_event(speed: float, rate: float, reach: float, low: float, high: float) -> float:
+    """A little more than the time to the next edge, so that the step passes it without straying far."""
+    time = dense.time_to_cover(reach, speed, rate)
+    if rate != 0.0:
+        time = min(time, ((high if rate > 0.0 else low) - speed) / rate)
+    return 1.2 * time + 1e-4
+
+
+@kernel
+def _end_at_event(step: Row, reach: float, low: float, high: float) -> float:
+    """Shorten the step to its first event, and return the distance that it covers."""
+    if step.c2 * dense.acceleration_at(step, step.duration) < 0.0:
+        turn = dense.time_of(step, dense.ACCELERATION, 0.0)
+        if abs(step.c2) * turn > _PAST_EDGE:  # Else it is the turn at which the step before ended.
+            step.duration, step.end_speed = turn, dense.speed_at(step, turn)
+    if not low <= step.end_speed <= high:
+        step.end_speed = high if step.end_speed > high else low
+        step.duration = dense.time_of(step, dense.SPEED, step.end_speed)
+    covered = dense.distance_at(step, step.duration)
+    if covered < reach:
+        return covered
+    step.duration = dense.time_of(step, dense.DISTANCE, reach)
+    step.end_speed = min(high, max(low, dense.speed_at(step, step.duration)))
+    return reach
+
+
+@kernel
+def free_step(
+    train: Row,
+    band: Rows,
+    segment: Row,
+    mode: Integer,
+    direction: float,
+    step: Row,
+    size: float,
+    boundary: float,
+    ceiling: float,
+    floor: float,
+) -> float:
+    """Complete a step whose position, speed and `c2` (half its rate of change of speed) are set.
+
+    It lasts at most `size`, and ends sooner at the position `boundary`, at the speeds `ceiling` and
+    `floor`, at the edge of the band, or at a standstill. Returns the size to try next.
+    """
+    reach = abs(boundary - step.position)
+    high = min(ceiling, band[0].high + _PAST_EDGE)
+    low = max(floor, band[0].low - _PAST_EDGE, min(STANDSTILL, step.speed))
+    attempt = min(size, _time_to_event(step.speed, 2.0 * step.c2, reach, low, high))
+    error = 0.0
+    for _ in range(60):
+        error = _dormand_prince(train, band, segment, mode, direction, step, attempt)
+        if error <= 1.0:
+            break
+        size = attempt = attempt * (0.8 * math.pow(error, -0.2) if error < 3e4 else 0.1)
+    if attempt > 0.2 * size:  # A step that an event kept short says little about the next.
+        size = attempt * (5.0 if error < 1e-4 else 0.85 * math.pow(error, -0.2))
+    covered = _end_at_event(step, reach, low, high)
+    step.end = boundary if covered >= reach else step.position + direction * covered
+    step.mode = mode
+    return size
+
+
+@kernel
+def _excess(
+    train: Row,
+    bands: Rows,
+    segment: Row,
+    mode: Integer,
+    direction: float,
+    side: float,
+    step: Row,
+    time: float,
+) -> float:
+    position, speed = step.position + direction * dense.distance_at(step, time), dense.speed_at(step, time)
+    possible = acceleration(train, bands[band_of(bands, speed)], segment, mode, position, speed)
+    return side * (dense.acceleration_at(step, time) - possible) - 2.0 * SLACK
+
+
+@kernel
+def time_within(
+    train: Row, bands: Rows, segment: Row, mode: Integer, direction: float, side: float, step: Row
+) -> float:
+    """How long a given motion asks for no more (`side` 1) or no less (-1) acceleration than `mode` gives."""
+    early, late = 0.0, float(step.duration)
+    after = _excess(train, bands, segment, mode, direction, side, step, late)
+    if after <= 0.0 and step.c2 == 0.0 and segment.curve_bend == 0.0:
+        return late  # At a steady speed the forces are straight lines, or the least of several.
+    before = _excess(train, bands, segment, mode, direction, side, step, early)
+    if after <= 0.0:
+        middle = _excess(train, bands, segment, mode, direction, side, step, 0.5 * late)
+        bend = before - 2.0 * middle + after
+        peak = 0.5 if middle > 0.0 else 0.5 + 0.25 * (before - after) / bend
+        if not (bend < 0.0 and 0.0 < peak < 1.0):
+            return late
+        after = _excess(train, bands, segment, mode, direction, side, step, peak * late)
+        if after <= 0.0:
+            return late
+        late *= peak
+    for attempt in range(100):
+        time = dense.next_guess(early, before, late, after, attempt)
+        value = _excess(train, bands, segment, mode, direction, side, step, time)
+        if abs(value) < 1e-3 * SLACK:
+            return time
+        early, before, late, after = dense.narrow(early, before, late, after, time, value)
+    return late
