@@ -1,0 +1,74 @@
+"""Train resistance, traction, running time, energy and DC supply, with units."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from railtraction import adhesion, catalogue, driving, errors, resistance, traction, units
+from railtraction._version import __version__
+from railtraction.errors import (
+    InfeasibleError,
+    InputError,
+    RailTractionError,
+    RangeWarning,
+    StallError,
+    SupplyError,
+    UnitError,
+)
+from railtraction.motion import Run, simulate
+from railtraction.stock import Brake, Drive, Train, Vehicle, VoltageControl
+from railtraction.track import Profile, Route, Stop, Tunnel
+from railtraction.units import Q, convert
+
+__all__ = [
+    "Brake",
+    "Drive",
+    "InfeasibleError",
+    "InputError",
+    "Profile",
+    "Q",
+    "RailTractionError",
+    "RangeWarning",
+    "Route",
+    "Run",
+    "StallError",
+    "Stop",
+    "SupplyError",
+    "Train",
+    "Tunnel",
+    "UnitError",
+    "Vehicle",
+    "VoltageControl",
+    "__version__",
+    "adhesion",
+    "catalogue",
+    "convert",
+    "driving",
+    "errors",
+    "examples",
+    "io",
+    "plot",
+    "resistance",
+    "simulate",
+    "traction",
+    "units",
+]
+
+# Names loaded on first use, to keep the import quick, each with the package that holds it.
+_LAZY = {
+    "examples": "examples",
+    "io": "io",
+    "plot": "plot",
+}
+
+if TYPE_CHECKING:
+    from railtraction import examples, io, plot
+else:
+
+    def __getattr__(name):
+        if name not in _LAZY:
+            raise AttributeError(f"module 'railtraction' has no attribute {name!r}")
+        package = importlib.import_module(f"railtraction.{_LAZY[name]}")
+        return package if name == _LAZY[name] else getattr(package, name)
+
+    def __dir__():
+        return sorted({*globals(), *_LAZY})

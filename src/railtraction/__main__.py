@@ -1,0 +1,103 @@
+"""The command line: ``python -m railtraction demo`` and ``python -m railtraction run TRAIN ROUTE``."""
+
+import argparse
+import io
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+import railtraction as rt
+from railtraction.motion._results import kilometres
+from railtraction.units._display import clock, text_table
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"error: {message}; see --help\n")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="python -m railtraction", description="Running time and energy of a train on a route.")
+    parser.add_argument("--version", action="version", version=rt.__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    demo = commands.add_parser("demo", help="run an example train over an example line")
+    run = commands.add_parser("run", help="run a train over a route, both from files")
+    run.add_argument("train", metavar="TRAIN", help="the file that holds the train")
+    run.add_argument("route", metavar="ROUTE", help="the file that holds the route")
+    run.add_argument("--train-id", metavar="ID", help="which train, if the file holds several")
+    run.add_argument("--route-id", metavar="ID", help="which route, if the file holds several")
+    for command in (demo, run):
+        command.add_argument("--plot", metavar="FILE", help="draw the run to a .png, .svg or .pdf file")
+        command.add_argument("--csv", metavar="FILE", help="write the trajectory, with units in the header")
+    return parser
+
+
+def _report(run: rt.Run) -> str:
+    times = [
+        (
+            stop.name or "-",
+            kilometres(stop.position),
+            clock(float(stop.arrival.m)),
+            clock(float(stop.departure.m)),
+        )
+        for stop in run.stops
+    ]
+    stops = [f"Stops\n{text_table([('stop', 'position', 'arrival', 'departure'), *times])}"] if times else []
+    return "\n\n".join([repr(run), *stops, repr(run.energy)])
+
+
+def _write_plot(run: rt.Run, path: str) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(9, 4.5), dpi=150, layout="constrained")
+    kind = Path(path).suffix[1:].lower() or "png"
+    if kind not in figure.canvas.get_supported_filetypes() or kind == "pgf":
+        raise rt.InputError(f"--plot: cannot draw a .{kind} file; end the name in .png, .svg or .pdf")
+    run.plot(figure.add_subplot())
+    figure.savefig(path, format=kind)
+
+
+def _write_csv(run: rt.Run, path: str) -> None:
+    trajectory = run.trajectory
+    units = {name: values.attrs["units"] for name, values in trajectory.variables.items() if "units" in values.attrs}
+    table = trajectory.to_dataframe().reset_index()
+    table.rename(columns={name: f"{name} [{unit}]" for name, unit in units.items()}).to_csv(path, index=False)
+
+
+def _simulate(arguments: argparse.Namespace) -> rt.Run:
+    if arguments.command == "demo":
+        return rt.simulate(rt.examples.regional_train(), rt.examples.valley_line())
+    inputs = {Path(arguments.train).resolve(), Path(arguments.route).resolve()}
+    for output in filter(None, (arguments.plot, arguments.csv)):
+        if Path(output).resolve() in inputs:
+            raise rt.InputError(f"{output}: this would overwrite an input; choose another name")
+    train = rt.io.read_train(arguments.train, id=arguments.train_id)
+    return rt.simulate(train, rt.io.read_route(arguments.route, id=arguments.route_id))
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    arguments = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # A console that lacks a letter of a name must not end the run.
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("default", rt.RangeWarning)
+            run = _simulate(arguments)
+        for warning in caught:
+            print(f"warning: {warning.message}", file=sys.stderr)
+        print(_report(run))
+        if arguments.plot:
+            _write_plot(run, arguments.plot)
+        if arguments.csv:
+            _write_csv(run, arguments.csv)
+    except (rt.RailTractionError, OSError) as error:
+        print("error:", " ".join(str(error).split()), file=sys.stderr)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

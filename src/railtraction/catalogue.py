@@ -1,0 +1,78 @@
+"""Every law in the library, with its form, units, range, source and status.
+
+A status says how well a law is sourced:
+
+``reproduced``
+    Printed in a text that was opened, or reproduces that text's figures.
+``secondary``
+    Printed in a second-hand source; the original was not opened.
+``unchecked``
+    The form commonly quoted; no source was opened.
+``caller``
+    The caller supplies the coefficients.
+``physics``
+    Follows from mechanics alone.
+"""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Literal, TypeVar
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["Record", "records", "table"]
+
+_Law = TypeVar("_Law")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """What is known about one law, or one variant of it, such as ``resistance.Davis("coach")``."""
+
+    law: str = ""
+    variant: str = ""
+    form: str
+    units: str
+    range: str = "not stated"
+    source: str
+    status: Literal["reproduced", "secondary", "unchecked", "caller", "physics"]
+
+
+_RECORDS: dict[tuple[str, str], Record] = {}
+
+
+def _catalogued(*entries: Record) -> Callable[[type[_Law]], type[_Law]]:
+    """Enter a law in the catalogue, and its status and source in its docstring."""
+
+    def enter(law: type[_Law]) -> type[_Law]:
+        name = f"{law.__module__.split('.')[1]}.{law.__name__}"
+        notes = ["", "Notes", "-----"]
+        for entry in entries:
+            _RECORDS[name, entry.variant] = Record(**{**asdict(entry), "law": name})
+            label = f"``{entry.variant}``: " if entry.variant else ""
+            notes.append(f"- {label}{entry.form} ({entry.units}). Status: {entry.status}. Source: {entry.source}.")
+        law.__doc__ = inspect.cleandoc(law.__doc__ or "") + "\n" + "\n".join(notes) + "\n"
+        return law
+
+    return enter
+
+
+def records() -> tuple[Record, ...]:
+    """The record of every law, grouped by family."""
+    return tuple(sorted(_RECORDS.values(), key=lambda record: record.law))
+
+
+def table() -> "pd.DataFrame":
+    """The catalogue as a table, with a row for each law and variant.
+
+    Examples
+    --------
+    >>> import railtraction as rt
+    >>> rt.catalogue.table().set_index("law").loc["resistance.Desdovits", "status"]
+    'reproduced'
+    """
+    import pandas as pd
+
+    return pd.DataFrame([asdict(record) for record in records()])

@@ -1,0 +1,5 @@
+"""Ways to drive a train."""
+
+from railtraction.driving._strategy import Fastest, Strategy
+
+__all__ = ["Fastest", "Strategy"]

@@ -1,0 +1,110 @@
+"""Say why a run did not arrive."""
+
+import numpy as np
+
+from railtraction._kernels import forces
+from railtraction._kernels.layout import CURVE, RUNAWAY, STALLED, TOO_FAST
+from railtraction._kernels.run import Motion
+from railtraction.errors import InfeasibleError, InputError, RailTractionError, StallError
+from railtraction.motion._run import Run
+from railtraction.units._convert import from_si, show
+from railtraction.units._dimensions import FORCE, POSITION, SPEED
+
+
+def _kilonewtons(force: float) -> str:
+    return show(round(force, 0), FORCE)
+
+
+def _stall(run: Run) -> StallError:
+    motion = run._motion
+    train, band, distance = motion.train[0], motion.bands[0], motion.position
+    segment = motion.course[np.searchsorted(motion.course["start"], distance, side="right") - 1]
+    effort = forces.available_effort(train, band, segment, distance, 0.0)
+    resistance = forces.resistance(train, band, segment, distance, 0.0)
+    gradient = forces.gradient_force(train, segment, distance)
+    position = run.route._chainage(distance)
+    remedy = "Lighten the train, add effort or adhesion, or let it approach faster."
+    if not segment["powered"]:
+        remedy = "The line is unpowered there: shorten that section, or keep stops and low limits away from it."
+    return StallError(
+        f"The train stalls at {show(round(position, 1), POSITION)}: it has {_kilonewtons(effort)} of effort against "
+        f"{_kilonewtons(resistance)} of resistance and {_kilonewtons(gradient)} from the gradient. {remedy}",
+        position=from_si(position, POSITION),
+        tractive_effort=from_si(effort, FORCE),
+        resistance=from_si(resistance, FORCE),
+        gradient_force=from_si(gradient, FORCE),
+        run=run,
+    )
+
+
+def _runaway(run: Run) -> InfeasibleError:
+    motion = run._motion
+    position = run.route._chainage(motion.position)
+    segment = motion.course[max(0, int(np.searchsorted(motion.course["start"], motion.position)) - 1)]
+    lacking = motion.train[0]["inertia"] * forces.acceleration(
+        motion.train[0], motion.bands[0], segment, CURVE, motion.position, 0.0
+    )
+    return InfeasibleError(
+        f"The brakes cannot hold the train at {show(round(position, 1), POSITION)}: even from rest there it would "
+        f"overrun the next limit or stop. They lack {_kilonewtons(max(lacking, 0.0))} at that place. "
+        "Raise Brake.force or Brake.adhesion, or lighten the train.",
+        position=from_si(position, POSITION),
+    )
+
+
+def _braking_distance(motion: Motion, final_speed: float) -> float:
+    """From the start. The line's last values go on past its end. Infinite if the brakes never get there."""
+    from scipy.integrate import solve_ivp
+
+    def slope(distance: float, energy: list[float]) -> list[float]:
+        distance, speed = min(distance, motion.course["end"][-1]), float(np.sqrt(2 * max(energy[0], 0.0)))
+        segment = motion.course[np.searchsorted(motion.course["start"], distance, side="right") - 1]
+        return [
+            forces.acceleration(
+                motion.train[0],
+                motion.bands[forces.band_of(motion.bands, speed)],
+                segment,
+                CURVE,
+                distance,
+                speed,
+            )
+        ]
+
+    def slowed(distance: float, energy: list[float]) -> float:
+        return energy[0] - final_speed**2 / 2
+
+    slowed.terminal = True  # type: ignore[attr-defined]
+    solution = solve_ivp(slope, (0, 1e5), [motion.start_speed**2 / 2], events=slowed, rtol=1e-8, max_step=50)
+    return float(solution.t[-1]) if solution.status == 1 else np.inf
+
+
+def _too_fast(run: Run) -> InfeasibleError:
+    motion, envelope = run._motion, run._motion.envelope
+    possible = float(envelope["speed"][0])
+    reason = f"the limit there is {show(motion.course['limit'][0], SPEED)}"
+    if envelope["mode"][0] == CURVE:
+        # The first braking curve ends where the envelope stops falling under the brakes.
+        goes_on = (envelope["mode"][1:] == CURVE) & np.isclose(envelope["speed"][1:], envelope["end_speed"][:-1], 1e-12)
+        last = envelope[np.argmin(np.r_[goes_on, False])]
+        needed = _braking_distance(motion, last["end_speed"])
+        aim = f"slow to {show(round(last['end_speed'], 6), SPEED)}" if last["end_speed"] else "stop"
+        need = f"it needs {needed:.1f} m".replace(".0 m", " m") if np.isfinite(needed) else "its brakes are too weak"
+        reason = f"{need} to {aim}, and has " + f"{last['end']:.1f} m".replace(".0 m", " m")
+    return InfeasibleError(
+        f"start_speed: the train cannot start at {show(motion.start_speed, SPEED)}: {reason}. "
+        f"Start at {show(possible, SPEED)} or less.",
+        asked=from_si(motion.start_speed, SPEED),
+        possible=from_si(possible, SPEED),
+        position=from_si(run.route._chainage(0.0), POSITION),
+    )
+
+
+def failure(run: Run) -> RailTractionError:
+    explanations = {STALLED: _stall, RUNAWAY: _runaway, TOO_FAST: _too_fast}
+    if explain := explanations.get(np.int64(run._motion.status)):
+        return explain(run)
+    place = show(run.route._chainage(run._motion.position), POSITION)
+    return InputError(
+        f"The run takes millions of steps, and was given up at {place}."
+        " Look for a near-vertical drop in an effort curve, or a mass or force in the wrong unit."
+    )

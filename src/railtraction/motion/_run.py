@@ -1,0 +1,230 @@
+"""The result of a run. Only its time is worked out at once; the rest waits until it is asked for."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from railtraction._kernels.accounts import total_work
+from railtraction._kernels.layout import Floats, Rows
+from railtraction._kernels.run import Motion
+from railtraction.errors import InputError
+from railtraction.motion import _trajectory
+from railtraction.motion._results import Energy, Phase, StopTime, energy_of, kilometres
+from railtraction.stock import Train
+from railtraction.track import Route
+from railtraction.track._checks import SAME_PLACE
+from railtraction.units._convert import (
+    Quantity,
+    QuantityLike,
+    Values,
+    evaluate,
+    from_si,
+    in_unit,
+    show,
+    to_si,
+    to_si_array,
+)
+from railtraction.units._dimensions import LENGTH, POSITION, SPEED, TIME
+from railtraction.units._display import clock, html_table, text_table
+from railtraction.units._fields import choose
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.axes import Axes
+
+_MOST_SAMPLES = 20_000_000
+_PARTS = {"front": 0.0, "middle": 0.5, "rear": 1.0}
+
+
+class Run:
+    """A train's journey over a route, as `simulate` returns it."""
+
+    def __init__(self, train: Train, route: Route, motion: Motion) -> None:
+        self._train, self._route, self._motion = train, route, motion
+
+    @property
+    def train(self) -> Train:
+        """The train that ran."""
+        return self._train
+
+    @property
+    def route(self) -> Route:
+        """The route that it ran over."""
+        return self._route
+
+    @property
+    def time(self) -> Quantity:
+        """The running time, dwell included."""
+        return from_si(self._motion.time, TIME)
+
+    @property
+    def distance(self) -> Quantity:
+        """The distance travelled."""
+        return from_si(self._motion.position, LENGTH)
+
+    @property
+    def top_speed(self) -> Quantity:
+        """The highest speed reached."""
+        return from_si(self._top_speed, SPEED)
+
+    @property
+    def _top_speed(self) -> float:
+        return float(self._motion.steps["end_speed"].max(initial=self._motion.start_speed))
+
+    @cached_property
+    def _work(self) -> Rows:
+        return total_work(self._motion.train, self._motion.bands, self._motion.course, self._motion.steps)
+
+    @property
+    def energy(self) -> Energy:
+        """The energy accounts."""
+        motion, train = self._motion, self._motion.train[0]
+        end_speed = motion.steps["end_speed"][-1] if len(motion.steps) else motion.start_speed
+        kinetic = 0.5 * train["inertia"] * (end_speed**2 - motion.start_speed**2)
+        return energy_of(self._work[0], float(kinetic), float(train["auxiliary_power"] * motion.time))
+
+    @cached_property
+    def _kinds(self) -> Rows:
+        return _trajectory.kinds_of(self._motion)
+
+    @property
+    def _phase_times(self) -> Floats:
+        return np.asarray(self._motion.steps["time"][_trajectory.phase_starts(self._kinds)])
+
+    @cached_property
+    def phases(self) -> tuple[Phase, ...]:
+        """The stretches of full effort, cruising, coasting, braking and dwell, in order."""
+        starts = _trajectory.phase_starts(self._kinds)
+        places = self.route._chainage(np.r_[self._motion.steps["position"][starts], self._motion.position]).tolist()
+        times = [*self._phase_times.tolist(), self._motion.time]
+        return tuple(
+            Phase(
+                kind,
+                *(from_si(place, POSITION) for place in places[index : index + 2]),
+                *(from_si(time, TIME) for time in times[index : index + 2]),
+            )
+            for index, kind in enumerate(_trajectory.KINDS[self._kinds[starts]].tolist())
+        )
+
+    @cached_property
+    def stops(self) -> tuple[StopTime, ...]:
+        """The times at the intermediate stops that were reached, in the order of travel."""
+        course = self._motion.course
+        distances = course["end"][(course["stop"] != 0) & (course["end"] <= self._motion.position)]
+        arrivals = _trajectory.times_at(self._motion, distances).tolist()
+        return tuple(
+            StopTime(stop.name, stop.position, from_si(time, TIME), from_si(time + stop._si.dwell, TIME))
+            for stop, time in zip(self.route._calls, arrivals, strict=False)
+        )
+
+    def _times_at(self, positions: Floats, field: str, behind_head: float = 0.0) -> Floats:
+        distances = np.ravel(self.route._distance(positions)) + behind_head
+        missed = (distances < -SAME_PLACE) | (distances > self._motion.position + SAME_PLACE)
+        if missed.any():
+            first, last = (
+                show(self.route._chainage(end - behind_head), POSITION) for end in (0, self._motion.position)
+            )
+            place = show(np.ravel(positions)[missed][0], POSITION)
+            raise InputError(f"{field}: {place} is not passed in this run; give one from {first} to {last}")
+        # Rounding must not carry a stop's own position past the dwell.
+        course = self._motion.course
+        rests = np.r_[0.0, course["end"][course["stop"] != 0], self._motion.position]
+        nearest = rests[np.minimum(np.searchsorted(rests, distances - SAME_PLACE), len(rests) - 1)]
+        distances = np.where(np.abs(nearest - distances) <= SAME_PLACE, nearest, distances)
+        return _trajectory.times_at(self._motion, distances).reshape(np.shape(positions))
+
+    def passing_time(self, position: Values, part: Literal["front", "middle", "rear"] = "front") -> Any:
+        """When a part of the train reaches one position, or each of several. At a stop it is the arrival."""
+        behind_head = _PARTS[choose(part, tuple(_PARTS), "part")] * self.train._constant("length")
+        return evaluate(
+            lambda positions: self._times_at(positions, "position", behind_head),
+            TIME,
+            "passing time",
+            position=(position, POSITION, "any"),
+        )
+
+    def _columns(self, times: Floats) -> dict[str, Any]:
+        """The trajectory's variables in SI, at times within the run."""
+        return _trajectory.columns_at(self._motion, self._kinds, times, self.route._chainage)
+
+    def _dataset(self, columns: dict[str, Any], index: str) -> "xr.Dataset":
+        names = {"train": self.train.name, "route": self.route.name}
+        return _trajectory.dataset_of(columns, index, {key: name for key, name in names.items() if name})
+
+    def _every(self, step: float, changes: Floats) -> "xr.Dataset":
+        _require_few(self._motion.time / step)
+        return self._dataset(self._columns(_trajectory.regular_times(self._motion, step, changes)), "time")
+
+    @cached_property
+    def trajectory(self) -> "xr.Dataset":
+        """The run each second and at each change of phase, in SI. A change shows the phase that begins."""
+        return self._every(1.0, self._phase_times)
+
+    def sample(self, *, step: QuantityLike | None = None, positions: Values | None = None) -> "xr.Dataset":
+        """The trajectory's variables at other times or places, as exact as the run itself.
+
+        Parameters
+        ----------
+        step : quantity, optional
+            A time, for a dataset indexed by time, or a length, for one indexed by position. The end is included.
+        positions : list or array of quantities, optional
+            For a dataset indexed by position.
+        """
+        if (step is None) == (positions is None):
+            raise InputError("sample: give either step, like '0.1 s' or '50 m', or positions")
+        if step is None:
+            places = np.ravel(to_si_array(positions, POSITION, "positions"))
+        else:
+            try:
+                spacing = to_si(step, LENGTH, "step", "positive")
+            except InputError:
+                return self._every(to_si(step, TIME, "step", "positive"), np.empty(0))
+            end = self._motion.position
+            _require_few(end / spacing)
+            places = self.route._chainage(np.r_[np.arange(0.0, end - SAME_PLACE, spacing), end])
+        columns = self._columns(self._times_at(places, "positions"))
+        return self._dataset(columns | {"position": places, "distance": self.route._distance(places)}, "position")
+
+    def plot(self, ax: "Axes | None" = None, *, units: Literal["metric", "us"] = "metric") -> "Axes":
+        """Draw speed and limit against position over the line's height, coloured by phase, with the stops named."""
+        from railtraction.plot._run import draw_run
+
+        steps, route = self._motion.steps, self.route
+        within = steps["time"][:, None] + steps["duration"][:, None] * np.linspace(0, 1, 2 + 4000 // (len(steps) + 1))
+        columns = self._columns(np.unique(np.r_[0.0, np.minimum(within.ravel(), self._motion.time)]))
+        course = self._motion.course
+        limits = route._chainage(np.r_[0.0, course["end"]]), np.r_[course["limit"], course["limit"][-1]]
+        ends = zip((route._si.start, route._si.start + route._si.length), route.termini or (), strict=False)
+        stops = [(stop._si.position, stop.name) for stop in route.stops] + [end for end in ends if end[1]]
+        return draw_run(columns, limits, route._heights(), stops, self._title, ax, units)
+
+    @property
+    def _title(self) -> str:
+        return f"{self.train.name or 'Train'} on {self.route.name or 'route'}" + " (reversed)" * self.route.reverse
+
+    def _summary(self) -> list[tuple[str, str]]:
+        energy, time = dict(self.energy._rows()), self._motion.time
+        return [
+            ("running time", f"{clock(time)} ({time:.1f} s)"),
+            ("distance", kilometres(self.distance)),
+            ("top speed", f"{in_unit(self._top_speed, SPEED, 'km/h'):.1f} km/h"),
+            ("stops", str(len(self.stops))),
+            *((f"energy {name}", energy[name]) for name in ("drawn", "regenerated", "net")),
+        ]
+
+    def __repr__(self) -> str:
+        return f"Run: {self._title}\n{text_table(self._summary())}"
+
+    def _repr_html_(self) -> str:
+        return html_table(f"Run: {self._title}", self._summary())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: vars(self)[name] for name in ("_train", "_route", "_motion")}
+
+
+def _require_few(samples: float) -> None:
+    if samples > _MOST_SAMPLES:
+        raise InputError(
+            f"step: that makes {samples:.3g} samples, over {_MOST_SAMPLES:,}; use sample() with a longer step"
+        )

@@ -1,0 +1,109 @@
+"""Phases and samples from the steps of a run."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from railtraction._kernels import layout, sampling
+from railtraction._kernels.layout import Floats, Rows
+from railtraction._kernels.run import Motion
+from railtraction.units._datasets import attributes
+from railtraction.units._dimensions import ACCELERATION, FORCE, GRADIENT, LENGTH, POSITION, POWER, SPEED, TIME
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+KINDS = np.array(["accelerate", "cruise", "coast", "brake", "dwell"])
+_ACCELERATE, _CRUISE, _COAST, _BRAKE, _DWELL = range(5)
+_INSTANT = 1e-6  # s. A shorter step lies between two events that fall together, and is no phase.
+
+_VARIABLES = {
+    "time": (TIME, "time"),
+    "position": (POSITION, "chainage of the head"),
+    "distance": (LENGTH, "distance travelled"),
+    "speed": (SPEED, "speed"),
+    "acceleration": (ACCELERATION, "acceleration"),
+    "speed_limit": (SPEED, "speed limit for the whole train"),
+    "gradient": (GRADIENT, "gradient that the train feels"),
+    "tractive_effort": (FORCE, "tractive effort"),
+    "braking_effort": (FORCE, "braking effort, electric and friction"),
+    "electric_braking_effort": (FORCE, "electric braking effort"),
+    "resistance": (FORCE, "running, curve and tunnel resistance"),
+    "power": (POWER, "power drawn less power regenerated"),
+    "wheel_power": (POWER, "power at the wheel, negative in braking"),
+}
+
+
+def kinds_of(motion: Motion) -> Rows:
+    """The kind of phase of each step, as an index into `KINDS`."""
+    steps = motion.steps
+    mode, segment = steps["mode"], steps["segment"]
+    kinds = np.full(len(steps), _BRAKE)
+    kinds[mode == layout.POWER] = _ACCELERATE
+    kinds[(mode == layout.COAST) | ((mode == layout.POWER) & (motion.course["powered"][segment] == 0))] = _COAST
+    kinds[mode == layout.HOLD] = _CRUISE
+    kinds[mode == layout.DWELL] = _DWELL
+    kinds[(mode == layout.TRACE) & (steps["end_speed"] > steps["speed"])] = _ACCELERATE
+    if (wayside := mode == layout.WAYSIDE).any():
+        under = motion.course[segment[wayside]]
+        along = (steps["position"][wayside] + steps["end"][wayside]) / 2 - under["origin"]
+        force = under["wayside"] + under["wayside_slope"] * along
+        kinds[wayside] = np.select([force > 0, force < 0], [_ACCELERATE, _BRAKE], _COAST)
+    lasting = np.flatnonzero(steps["duration"] > _INSTANT)
+    if 0 < len(lasting) < len(steps):
+        return np.asarray(kinds[lasting[np.minimum(np.searchsorted(lasting, np.arange(len(steps))), len(lasting) - 1)]])
+    return kinds
+
+
+def phase_starts(kinds: Rows) -> Rows:
+    """The first step of each phase."""
+    return np.flatnonzero(np.diff(kinds, prepend=-1))
+
+
+def times_at(motion: Motion, distances: Floats) -> Floats:
+    """When the head first reaches each distance."""
+    times = np.zeros(len(distances))
+    if len(motion.steps):
+        rows = np.minimum(np.searchsorted(motion.steps["end"], distances), len(motion.steps) - 1)
+        sampling.times_at(motion.steps, rows, distances, times)
+    return times
+
+
+def regular_times(motion: Motion, step: float, changes: Floats) -> Floats:
+    """Every `step` from the start, with the `changes` and the end. A change displaces a tick that it falls on."""
+    marks = np.unique(np.r_[0.0, changes, motion.time])
+    ticks = np.arange(0.0, motion.time, step)
+    after = np.minimum(np.searchsorted(marks, ticks), len(marks) - 1)
+    apart = np.minimum(np.abs(marks[after] - ticks), np.abs(ticks - marks[after - 1])) > _INSTANT
+    return np.insert(ticks[apart], np.searchsorted(ticks[apart], marks), marks)
+
+
+def columns_at(motion: Motion, kinds: Rows, times: Floats, chainage: Callable[[Floats], Floats]) -> dict[str, Any]:
+    """Every variable of the trajectory at these times, in SI."""
+    steps = motion.steps
+    if not len(steps):  # A train that could not start stands where it is.
+        steps, kinds = np.zeros(1, layout.STEP), np.array([_DWELL])
+        steps["mode"] = layout.DWELL
+    rows = np.searchsorted(steps["time"], times + _INSTANT, side="right") - 1
+    values = np.empty((len(sampling.COLUMNS), len(times)))
+    sampling.sample(motion.train, motion.bands, motion.course, steps, rows, times, values)
+    columns = dict(zip(sampling.COLUMNS, values, strict=True))
+    wheel_power = (columns["tractive_effort"] - columns["braking_effort"]) * columns["speed"]
+    position = chainage(columns["distance"])
+    return {
+        "time": times,
+        "position": position,
+        **columns,
+        "wheel_power": wheel_power,
+        "phase": KINDS[kinds[rows]],
+    }
+
+
+def dataset_of(columns: dict[str, Any], index: str, names: dict[str, str]) -> "xr.Dataset":
+    import xarray as xr
+
+    variables = {name: (index, columns[name], attributes(*meaning)) for name, meaning in _VARIABLES.items()}
+    variables["phase"] = (index, columns["phase"], {"long_name": "phase of driving"})
+    coordinate = variables.pop(index)
+    return xr.Dataset(variables, {index: coordinate}, names)

@@ -1,0 +1,72 @@
+"""How a train brakes."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY
+from typing import Any
+
+import numpy as np
+
+from railtraction.adhesion import AdhesionLaw
+from railtraction.errors import InputError
+from railtraction.units._convert import Quantity, QuantityLike, from_si, show, to_si
+from railtraction.units._dimensions import ACCELERATION, FORCE, SPEED
+from railtraction.units._fields import Field, MaybeMeasured, Model, Name, Pairs, Part, model, require_rising
+
+_BANDS = Pairs(SPEED, ACCELERATION, "not negative")
+
+
+class _Deceleration(
+    Field[
+        QuantityLike | Sequence[tuple[QuantityLike, QuantityLike]] | None,
+        Quantity | tuple[tuple[Quantity, Quantity], ...] | None,
+    ]
+):
+    """One rate or several, held as pairs of the speed from which a rate holds and the rate."""
+
+    def hold(self, value: Any, field: str) -> Any:
+        if not isinstance(value, list | tuple):
+            return ((0.0, to_si(value, ACCELERATION, field, "positive")),)
+        bands = _BANDS.hold(value, field)
+        require_rising(np.array([speed for speed, _ in bands]), SPEED, field)
+        if not bands or bands[0][0] != 0:
+            raise InputError(f"{field}: the first band must start at rest, like [(0, '0.8 m/s^2'), ...]")
+        if not all(rate > 0 for _, rate in bands):
+            raise InputError(f"{field}: every rate must be above zero")
+        return bands
+
+    def read(self, held: Any) -> Any:
+        return _BANDS.read(held) if len(held) > 1 else from_si(held[0][1], ACCELERATION)
+
+    def describe(self, held: Any) -> str:
+        return _BANDS.describe(held) if len(held) > 1 else repr(show(held[0][1], ACCELERATION))
+
+
+@model
+class Brake(Model):
+    """The service brake of a whole train. Give `deceleration`, `force` or both; the tighter holds.
+
+    Parameters
+    ----------
+    deceleration : quantity or list of (speed, quantity), optional
+        The total rate, with slope and resistance included. In a list, each rate holds from its speed up.
+    force : quantity, optional
+        The most that the friction brake gives. The electric brake goes first and adds to it.
+    adhesion : adhesion law, optional
+        Limits all braking to the coefficient times the train's weight, and each electric brake to the
+        coefficient times its adhesive weight.
+
+    Examples
+    --------
+    >>> Brake(deceleration=[(0, "0.8 m/s^2"), ("72 km/h", "0.5 m/s^2")])
+    Brake(deceleration=[('0 km/h', '0.8 m/s^2'), ('72 km/h', '0.5 m/s^2')])
+    """
+
+    _: KW_ONLY
+    deceleration: _Deceleration = _Deceleration(None)
+    force: MaybeMeasured = MaybeMeasured(FORCE, "not negative")
+    adhesion: Part[AdhesionLaw | None] = Part(AdhesionLaw, "adhesion.Constant(0.15)", None)
+    name: Name = Name()
+
+    def __post_init__(self) -> None:
+        if self._si.deceleration is None and self._si.force is None:
+            raise InputError("Brake: give deceleration, like '0.6 m/s^2', or force, like '300 kN', or both")

@@ -1,0 +1,74 @@
+"""What makes a vehicle a powered one."""
+
+from dataclasses import KW_ONLY
+
+from railtraction.adhesion import AdhesionLaw
+from railtraction.errors import InputError
+from railtraction.traction import EffortCurve
+from railtraction.units._dimensions import CURRENT, MASS, POWER, VOLTAGE
+from railtraction.units._fields import MaybeMeasured, Measured, Model, Name, Number, Part, model
+
+_CURVE = "traction.ConstantPower('275 kN', '4.2 MW')"
+
+
+@model
+class VoltageControl(Model):
+    """How a drive limits its current as the line voltage strays. It acts only on a supply network.
+
+    The current drawn is at most `max_current`, and falls on a straight line from `knee` to nothing
+    at `cutoff`. The current returned falls likewise from `regen_knee` to `regen_cutoff`.
+    """
+
+    _: KW_ONLY
+    max_current: Measured = Measured(CURRENT, "positive")
+    cutoff: Measured = Measured(VOLTAGE, "positive")
+    knee: Measured = Measured(VOLTAGE, "positive")
+    regen_knee: Measured = Measured(VOLTAGE, "positive")
+    regen_cutoff: Measured = Measured(VOLTAGE, "positive")
+    name: Name = Name()
+
+    def __post_init__(self) -> None:
+        if not self._si.cutoff < self._si.knee <= self._si.regen_knee < self._si.regen_cutoff:
+            raise InputError(
+                "VoltageControl: the voltages must rise in the order cutoff, knee, regen_knee, regen_cutoff"
+            )
+
+
+@model
+class Drive(Model):
+    """The traction equipment of one vehicle.
+
+    Parameters
+    ----------
+    effort : effort curve
+        The most force at the wheel rims, against speed.
+    adhesion : adhesion law, optional
+        Limits the effort to the coefficient times the adhesive weight.
+    adhesive_mass : quantity, optional
+        The mass on driven axles. By default the vehicle's, with its load.
+    electric_brake : effort curve, optional
+        The most electric braking force. It is used before the friction brake.
+    efficiency : float
+        Work at the wheel over the energy drawn for it.
+    regen_efficiency : float
+        The energy returned over the work of the electric brake. 0 for a brake that only heats resistors.
+    auxiliary_power : quantity
+        Drawn all the time, also at stops.
+    voltage_control : VoltageControl, optional
+    """
+
+    _: KW_ONLY
+    effort: Part[EffortCurve] = Part(EffortCurve, _CURVE)
+    adhesion: Part[AdhesionLaw | None] = Part(AdhesionLaw, "adhesion.Constant(0.25)", None)
+    adhesive_mass: MaybeMeasured = MaybeMeasured(MASS, "positive")
+    electric_brake: Part[EffortCurve | None] = Part(EffortCurve, _CURVE, None)
+    efficiency: Number = Number(0, 1, 1.0, above=True)
+    regen_efficiency: Number = Number(0, 1, 0.0)
+    auxiliary_power: Measured = Measured(POWER, "not negative", 0)
+    voltage_control: Part[VoltageControl | None] = Part(VoltageControl, "rt.VoltageControl(...)", None)
+    name: Name = Name()
+
+    def __post_init__(self) -> None:
+        for field, curve in (("effort", self.effort), ("electric_brake", self.electric_brake)):
+            if hasattr(curve, "coefficients"):  # A law of resistance has a `force` too.
+                raise InputError(f"Drive.{field}: this is a law of resistance; give something like {_CURVE}")

@@ -1,0 +1,93 @@
+"""Vehicles coupled together."""
+
+import itertools
+from dataclasses import KW_ONLY
+from functools import cached_property
+
+import numpy as np
+
+from railtraction._kernels.layout import GRAVITY
+from railtraction.errors import InputError
+from railtraction.stock._brake import Brake
+from railtraction.stock._packing import Packed, pack
+from railtraction.stock._vehicle import Vehicle
+from railtraction.units._convert import Quantity, from_si, show
+from railtraction.units._dimensions import ACCELERATION, AREA, FORCE_PER_SPEED_SQUARED, LENGTH, MASS, SPEED
+from railtraction.units._display import html_table
+from railtraction.units._fields import MaybeMeasured, Model, Name, Pairs, Part, Parts, model, require_rising
+
+
+@model
+class Train(Model):
+    """Vehicles coupled together, of which at least one has a drive.
+
+    Parameters
+    ----------
+    vehicles : list of Vehicle
+    brake : Brake
+    max_acceleration : quantity, optional
+        Effort is held back so that it does not accelerate the train faster than this.
+    tunnel_resistance : list of (area, coefficient), optional
+        The v² coefficient that a tunnel adds, by its cross-section, for tunnels that give only that.
+    """
+
+    vehicles: Parts[Vehicle] = Parts(Vehicle, "rt.Vehicle(mass=..., length=..., resistance=...)")
+    _: KW_ONLY
+    brake: Part[Brake] = Part(Brake, "rt.Brake(deceleration='0.6 m/s^2')")
+    max_acceleration: MaybeMeasured = MaybeMeasured(ACCELERATION, "positive")
+    tunnel_resistance: Pairs = Pairs(AREA, FORCE_PER_SPEED_SQUARED, "not negative")
+    name: Name = Name()
+
+    def __post_init__(self) -> None:
+        if not any(vehicle.drive for vehicle in self.vehicles):
+            raise InputError("Train.vehicles: none is powered; give at least one a drive=rt.Drive(effort=...)")
+        require_rising(np.array([area for area, _ in self._si.tunnel_resistance]), AREA, "Train.tunnel_resistance")
+
+    @cached_property
+    def _packed(self) -> Packed:
+        return pack(self.vehicles, self.brake, self._si.max_acceleration)
+
+    def _constant(self, name: str) -> float:
+        return float(self._packed.train[name][0])
+
+    @property
+    def mass(self) -> Quantity:
+        """The tare and the load of all vehicles."""
+        return from_si(self._constant("weight") / GRAVITY, MASS)
+
+    @property
+    def inertial_mass(self) -> Quantity:
+        """The mass with its allowance for rotating parts."""
+        return from_si(self._constant("inertia"), MASS)
+
+    @property
+    def length(self) -> Quantity:
+        """The length of all vehicles."""
+        return from_si(self._constant("length"), LENGTH)
+
+    @property
+    def max_speed(self) -> Quantity | None:
+        """That of the slowest vehicle, or None if no vehicle has one."""
+        speed = self._constant("max_speed")
+        return from_si(speed, SPEED) if np.isfinite(speed) else None
+
+    def _described(self) -> list[tuple[str, str]]:
+        totals = [
+            ("vehicles", str(len(self.vehicles))),
+            ("mass", repr(show(self._constant("weight") / GRAVITY, MASS))),
+            ("length", repr(show(self._constant("length"), LENGTH))),
+        ]
+        return totals + super()._described()[1:]
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (
+                f"{len(list(alike))} × {vehicle.name or ('powered vehicle' if vehicle.drive else 'trailer')}",
+                show(vehicle._si.mass, MASS),
+                show(vehicle._si.load, MASS),
+                show(vehicle._si.length, LENGTH),
+                repr(vehicle.drive.effort) if vehicle.drive else "",
+            )
+            for vehicle, alike in itertools.groupby(self.vehicles)
+        ]
+        return super()._repr_html_() + html_table("Formation", rows, ("vehicles", "tare", "load", "length", "effort"))

@@ -1,0 +1,132 @@
+"""Values along the line."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+
+from railtraction._kernels.layout import Floats
+from railtraction.errors import InputError, UnitError
+from railtraction.units._convert import (
+    Bound,
+    Quantity,
+    QuantityLike,
+    Values,
+    from_si,
+    show,
+    to_si,
+    to_si_array,
+)
+from railtraction.units._dimensions import GRADIENT, LENGTH, POSITION, SPEED, Dimension
+from railtraction.units._fields import REQUIRED, Field, Model, Name, Series, listing, model, require_rising
+
+ProfileLike: TypeAlias = "QuantityLike | Sequence[Sequence[QuantityLike]] | Profile | None"
+Read = TypeVar("Read")
+
+
+class _Values(Field[Values | None, Read]):
+    """Speeds, gradients or radii, held as their dimension and their bytes. Bare zeros have no dimension."""
+
+    def hold(self, value: Any, field: str) -> tuple[Dimension | None, bytes]:
+        errors = []
+        for dimension in (SPEED, GRADIENT, LENGTH):
+            try:
+                values = Series(dimension).hold(value, field)
+            except UnitError as error:
+                errors.append(error)
+            else:
+                return dimension if values.any() else None, values.tobytes()
+        for refusal in errors:
+            if "is not the unit of" not in str(refusal):
+                raise refusal
+        raise UnitError(f"{field}: give all speeds, all gradients or all radii")
+
+    def read(self, held: Any) -> Any:
+        return from_si(np.frombuffer(held[1]).copy(), held[0] or GRADIENT)
+
+    def describe(self, held: Any) -> str:
+        return listing(np.frombuffer(held[1]), lambda value: repr(show(value, held[0])) if held[0] else "0")
+
+
+@model
+class Profile(Model):
+    """Speed limits, gradients or radii along a line. Each value holds from its position to the next.
+
+    Parameters
+    ----------
+    positions, values : lists or arrays of quantities
+    end_values : list or array of quantities, optional
+        For radii only: the radius at the end of each section. Curvature is linear in between.
+
+    Examples
+    --------
+    >>> Profile(["0 km", "2 km"], ["80 km/h", "140 km/h"])
+    Profile(positions=['0 km', '2 km'], values=['80 km/h', '140 km/h'])
+    """
+
+    positions: Series = Series(POSITION)
+    values: _Values[Quantity] = _Values()
+    _: KW_ONLY
+    end_values: _Values[Quantity | None] = _Values(None)
+    name: Name = Name()
+
+    def __post_init__(self) -> None:
+        require_rising(self._si.positions, POSITION, "Profile.positions")
+        for field, values in (("values", self._values), ("end_values", self._end_values)):
+            if len(values) != len(self._si.positions):
+                count = len(self._si.positions)
+                raise InputError(f"Profile.{field}: there are {len(values)} for {count} positions; give one for each")
+        if self._si.end_values and {self._si.values[0], self._si.end_values[0]} - {LENGTH, None}:
+            raise InputError("Profile.end_values: only radii can change along a section; leave it out")
+
+    @property
+    def _values(self) -> Floats:
+        return np.frombuffer(self._si.values[1])
+
+    @property
+    def _end_values(self) -> Floats:
+        return np.frombuffer((self._si.end_values or self._si.values)[1])
+
+
+class Along(Field[ProfileLike, Read]):
+    """A route's profile argument: one value for the whole line, a list of rows, or a `Profile`."""
+
+    def __init__(self, dimension: Dimension, bound: Bound = "any", default: Any = REQUIRED) -> None:
+        super().__init__(default)
+        self.dimension, self.bound = dimension, bound
+
+    def hold(self, value: Any, field: str) -> Profile | float:
+        if isinstance(value, list | tuple):
+            value = self._from_rows(value, field) if value else 0
+        if not isinstance(value, Profile):
+            return to_si(value, self.dimension, field, self.bound)
+        if {value._si.values[0], (value._si.end_values or [None])[0]} - {self.dimension, None}:
+            raise UnitError(f"{field}: each value must be {self.dimension.name}, like {self.dimension.example!r}")
+        to_si_array(from_si(value._values, self.dimension), self.dimension, field, self.bound)
+        return value
+
+    def _from_rows(self, rows: Sequence[Any], field: str) -> Profile:
+        widths = (2, 3) if self.dimension == LENGTH else (2,)
+        table = np.empty((3, len(rows)))
+        for index, row in enumerate(rows):
+            place = f"{field}[{index}]"
+            if not isinstance(row, list | tuple) or len(row) not in widths:
+                raise InputError(f"{place}: give a position and a value, like ('2 km', {self.dimension.example!r})")
+            table[0, index] = to_si(row[0], POSITION, place)
+            table[1:, index] = [to_si(value, self.dimension, place, self.bound) for value in row[1:]]
+        require_rising(table[0], POSITION, field)
+        ends = None if np.array_equal(table[1], table[2]) else from_si(table[2], self.dimension)
+        return Profile(from_si(table[0], POSITION), from_si(table[1], self.dimension), end_values=ends)
+
+    def read(self, held: Any) -> Any:
+        return held if isinstance(held, Profile) else from_si(held, self.dimension)
+
+    def describe(self, held: Any) -> str:
+        values = values_of(held)
+        low, high = show(values.min(), self.dimension), show(values.max(), self.dimension)
+        return repr(low) if low == high else f"<{len(values)} sections, {low.split()[0]} to {high}>"
+
+
+def values_of(profile: Profile | float) -> Floats:
+    return np.r_[profile._values] if isinstance(profile, Profile) else np.array([profile])

@@ -1,0 +1,150 @@
+"""A route as the one table of sections that the kernels read, in the order of travel."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from railtraction._kernels.layout import SECTION, Floats, Rows
+from railtraction._kernels.pieces import tabulate
+from railtraction.adhesion._base import grip_of
+from railtraction.resistance._curves import share_of_weight
+from railtraction.track._checks import SAME_PLACE
+from railtraction.track._profile import Profile
+
+_STRAIGHT = 1e-12  # 1/m
+
+
+def _steps(profile: Profile | float, route: Any) -> tuple[Floats, Floats]:
+    """Distances from the lowest chainage, and the value from each on."""
+    if isinstance(profile, Profile):
+        return profile._si.positions - route.start, profile._values
+    return np.zeros(1), np.array([profile])
+
+
+def _span_steps(spans: list[tuple[float, float]], values: Floats, route: Any) -> tuple[Floats, Floats]:
+    """Steps that take each value within its span, and 0 elsewhere."""
+    edges = np.array(spans).reshape(-1, 2) - route.start
+    order = np.argsort(edges[:, 0])
+    inside = np.c_[values[order], np.zeros(len(order))]
+    return np.maximum.accumulate(np.r_[0.0, edges[order].ravel()]), np.r_[0.0, inside.ravel()]
+
+
+def _row_at(starts: Floats, places: Floats) -> Any:
+    return np.maximum(np.searchsorted(starts, places, side="right") - 1, 0)
+
+
+def _curvatures(route: Any) -> tuple[Floats, Floats, Floats]:
+    """The start of each curve, its signed curvature there, and the change per metre."""
+    starts, radii = _steps(route.curves or 0.0, route)
+    both = np.array([radii, getattr(route.curves, "_end_values", radii)])
+    first, last = np.divide(1.0, both, out=np.zeros_like(both), where=both != 0)
+    slopes = (last - first) / np.maximum(np.diff(starts, append=route.length), SAME_PLACE)
+    if starts[0] > SAME_PLACE:
+        return np.r_[0.0, starts], np.r_[0.0, first], np.r_[0.0, slopes]
+    return starts, first, slopes
+
+
+def _curve_laws(route: Any) -> dict[str, Callable[[Floats], Floats]]:
+    """The columns that depend on curvature, as functions of it."""
+
+    def by_curvature(law: Callable[[Floats], Floats], straight: float) -> Callable[[Floats], Floats]:
+        def function(curvatures: Floats) -> Floats:
+            values, bent = np.full_like(curvatures, straight), np.abs(curvatures) > _STRAIGHT
+            if bent.any():
+                # Rounding gives back the radius as written, which matters where a law has a step.
+                values[bent] = law((1 / np.abs(curvatures[bent])).round(7))
+            return values
+
+        return function
+
+    laws = {"curve": by_curvature(lambda radii: share_of_weight(route.curve_model, radii, route.gauge), 0.0)}
+    if route.curve_adhesion:
+        laws["grip"] = by_curvature(lambda radii: grip_of(route.curve_adhesion, radii), 1.0)
+    return laws
+
+
+def _transition_edges(route: Any, starts: Floats, curvatures: Floats, slopes: Floats) -> Floats:
+    """Where to split transitions so that every law of curvature is a straight line between splits."""
+    changing = np.flatnonzero(slopes)
+    if not len(changing):
+        return np.empty(0)
+    ends = curvatures + slopes * np.diff(starts, append=route.length)
+    sharpest = max(np.abs(curvatures[changing]).max(), np.abs(ends[changing]).max())
+    knots = [np.zeros(1)]
+    for law in _curve_laws(route).values():
+        points, values = tabulate(law, np.linspace(0, sharpest, 17), tolerance=1e-4, narrowest=1e-6 * sharpest)
+        rates = np.diff(values) / np.diff(points)
+        bends = points[1:-1][~np.isclose(rates[1:], rates[:-1], rtol=1e-6, atol=1e-9)]
+        knots += [bends, -bends]
+    every, edges = np.unique(np.concatenate(knots)), []
+    for row in changing:
+        low, high = sorted((curvatures[row], ends[row]))
+        edges.append(starts[row] + (every[(every > low) & (every < high)] - curvatures[row]) / slopes[row])
+    return np.concatenate(edges)
+
+
+def _edges(candidates: list[Floats], stops: Floats, length: float) -> Floats:
+    """All changes in order. Those that differ by rounding are one, and stops and ends stay exact."""
+    fixed = np.r_[0.0, stops, length]
+    others = np.unique(np.concatenate(candidates))
+    others = others[np.diff(others, prepend=-np.inf) > SAME_PLACE]
+    others = others[(others > 0) & (others < length)]
+    after = np.searchsorted(fixed, others)
+    apart = np.minimum(fixed[after] - others, others - fixed[after - 1]) > SAME_PLACE
+    return np.sort(np.r_[fixed, others[apart]])
+
+
+def _turned(sections: Rows, length: float) -> Rows:
+    turned = sections[::-1].copy()
+    for column in ("curve", "grip"):
+        turned[column] += turned[f"{column}_slope"] * (turned["end"] - turned["start"])
+    for column in ("gradient", "curve_slope", "grip_slope"):
+        turned[column] = 0.0 - turned[column]
+    turned["start"], turned["end"] = length - turned["end"], length - turned["start"]
+    for column in ("stop", "dwell"):
+        turned[column] = np.roll(turned[column], -1)
+    return turned
+
+
+def _merged(sections: Rows) -> Rows:
+    """Join neighbours that are alike, so that splitting a section changes nothing."""
+    earlier, later = sections[:-1], sections[1:]
+    differs = earlier["stop"] != 0
+    for column in ("limit", "gradient", "curve", "tunnel", "grip", "powered"):
+        differs |= earlier[column] != later[column]
+    for column in ("curve_slope", "grip_slope"):
+        differs |= (earlier[column] != 0) | (later[column] != 0)
+    merged = sections[np.r_[differs, True]]
+    merged["start"] = sections["start"][np.r_[True, differs]]
+    return np.asarray(merged)
+
+
+def build_sections(route: Any, tunnel_coefficients: Floats) -> Rows:
+    """From a route's fields in SI."""
+    tunnels = [(tunnel._si.start, tunnel._si.end) for tunnel in route.tunnels]
+    steps = {
+        "limit": _steps(route.speed_limits, route),
+        "gradient": _steps(route.gradients, route),
+        "tunnel": _span_steps(tunnels, tunnel_coefficients, route),
+        "powered": _span_steps(route.unpowered, np.ones(len(route.unpowered)), route),
+    }
+    starts, curvatures, slopes = _curvatures(route)
+    stops = np.array([stop._si.position - route.start for stop in route.stops])
+    changes = [places[np.diff(values, prepend=np.nan) != 0] for places, values in steps.values()]
+    changes += [starts, _transition_edges(route, starts, curvatures, slopes)]
+    edges = _edges(changes, stops, route.length)
+
+    sections = np.zeros(len(edges) - 1, SECTION)
+    sections["start"], sections["end"], sections["grip"] = edges[:-1], edges[1:], 1.0
+    middles = (edges[:-1] + edges[1:]) / 2
+    for column, (places, values) in steps.items():
+        sections[column] = values[_row_at(places, middles)]
+    sections["powered"] = 1 - sections["powered"]
+    rows = _row_at(starts, middles)
+    for column, law in _curve_laws(route).items():
+        first, last = (law(curvatures[rows] + slopes[rows] * (at - starts[rows])) for at in (edges[:-1], edges[1:]))
+        sections[column], sections[f"{column}_slope"] = first, (last - first) / np.diff(edges)
+    stopping = np.searchsorted(edges, stops) - 1
+    sections["stop"][stopping], sections["dwell"][stopping] = 1, [stop._si.dwell for stop in route.stops]
+    return _merged(_turned(sections, route.length) if route.reverse else sections)

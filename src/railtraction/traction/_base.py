@@ -1,0 +1,48 @@
+"""What every effort curve shares."""
+
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+
+from railtraction._kernels.layout import Floats
+from railtraction._kernels.pieces import Pieces, piece, tabulate_law
+from railtraction.units._convert import Quantity, Values, evaluate, from_si, to_si_array
+from railtraction.units._dimensions import FORCE, SPEED
+from railtraction.units._fields import Model
+
+
+@runtime_checkable
+class EffortCurve(Protocol):
+    """What a drive needs of its curve of effort or of electric braking."""
+
+    def force(self, speed: Quantity) -> Any:
+        """The most force at the wheel rims, for an array of speeds from zero up."""
+        ...
+
+
+class Effort(Model):
+    def _pieces(self) -> Pieces:
+        raise NotImplementedError
+
+    def force(self, speed: Values) -> Any:
+        """The most force at the wheel rims."""
+        return evaluate(self._pieces().values, FORCE, "tractive effort", speed=(speed, SPEED, "not negative"))
+
+
+def through_points(speeds: Floats, forces: Floats, valid_to: float = np.inf) -> Pieces:
+    """Straight lines between points, and constant power past the last."""
+    return Pieces.joining(speeds, forces, piece(inverse=forces[-1] * speeds[-1]), valid_to)
+
+
+def pieces_of(curve: EffortCurve, top_speed: float | None) -> Pieces:
+    """The library's curves are exact. A user's own is tabulated up to the vehicle's top speed."""
+    if isinstance(curve, Effort) and type(curve).force is Effort.force:
+        return curve._pieces()
+
+    def force(speeds: Floats) -> Floats:
+        with np.errstate(divide="ignore"):  # min(F, P/v) is a fair way to write a curve.
+            forces = curve.force(from_si(speeds, SPEED))
+        return to_si_array(forces, FORCE, f"{type(curve).__name__}.force(speed)", "not negative") + 0 * speeds
+
+    speeds, forces = tabulate_law(force, top_speed)
+    return through_points(speeds, forces, valid_to=speeds[-1])

@@ -1,0 +1,28 @@
+"""Small tables for the terminal and for notebooks."""
+
+import html
+from collections.abc import Iterable, Sequence
+
+
+def clock(seconds: float) -> str:
+    """A time as h:mm:ss.s. Hours go on past 24."""
+    minutes, tenths = divmod(round(abs(seconds) * 10), 600)
+    return f"{'-' if seconds < 0 else ''}{minutes // 60}:{minutes % 60:02d}:{tenths / 10:04.1f}"
+
+
+def text_table(rows: Sequence[Sequence[str]]) -> str:
+    """Rows of equal length, with the first column to the left and the others to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ("  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows)
+    return "\n".join(f"  {line}".rstrip() for line in lines)
+
+
+def html_table(title: str, rows: Iterable[Sequence[str]], header: Sequence[str] = ()) -> str:
+    """Every cell is text, whatever markup or mathematics it seems to hold."""
+
+    def line(cells: Sequence[str], tag: str) -> str:
+        return "<tr>" + "".join(f'<{tag} style="text-align:left">{html.escape(c)}</{tag}>' for c in cells) + "</tr>"
+
+    body = (line(header, "th") if header else "") + "".join(line(row, "td") for row in rows)
+    caption = f'<caption style="text-align:left;font-weight:bold">{html.escape(title)}</caption>'
+    return f'<table class="tex2jax_ignore mathjax_ignore">{caption}{body}</table>'

@@ -1,0 +1,105 @@
+"""The words that may stand in a unit, and what each means to pint."""
+
+_SPELLINGS = {
+    "meter": "m metre metres meter meters metro metros",
+    "kilometer": "km kilometre kilometres kilometer kilometers kilómetros",
+    "centimeter": "cm",
+    "millimeter": "mm",
+    "inch": "in inch inches",
+    "foot": "ft foot feet",
+    "yard": "yd yard yards",
+    "mile": "mi mile miles",
+    "second": "s sec secs seg second seconds",
+    "millisecond": "ms",
+    "minute": "min mins minute minutes",
+    "hour": "h hr hrs hour hours",
+    "day": "d day days",
+    "year": "yr year years",
+    "kilogram": "kg",
+    "gram": "g",
+    "standard_gravity": "g",
+    "metric_ton": "t tonne tonnes metric_ton",
+    "short_ton": "short_ton short_tons",
+    "long_ton": "long_ton long_tons",
+    "pound": "lb lbs pound pounds",
+    "kilometer/hour": "kmh kmph kph",
+    "mile/hour": "mph",
+    "mile/hour/second": "mphps",
+    "kilometer/hour/second": "kmphps",
+    "newton": "N",
+    "decanewton": "daN",
+    "kilonewton": "kN",
+    "meganewton": "MN",
+    "millinewton": "mN",
+    "force_kilogram": "kgf kp",
+    "force_metric_ton": "tf",
+    "force_pound": "lbf",
+    "newton*meter": "Nm",
+    "kilonewton*meter": "kNm",
+    "watt": "W",
+    "kilowatt": "kW",
+    "megawatt": "MW Mw",
+    "milliwatt": "mW",
+    "horsepower": "hp bhp",
+    "metric_horsepower": "cv PS",
+    "joule": "J",
+    "kilojoule": "kJ",
+    "megajoule": "MJ",
+    "gigajoule": "GJ",
+    "watt_hour": "Wh",
+    "kilowatt_hour": "kWh",
+    "megawatt_hour": "MWh",
+    "pascal": "Pa",
+    "kilopascal": "kPa",
+    "megapascal": "MPa",
+    "gigapascal": "GPa",
+    "bar": "bar",
+    "psi": "psi",
+    "volt": "V",
+    "kilovolt": "kV",
+    "millivolt": "mV",
+    "ampere": "A amp amps",
+    "kiloampere": "kA",
+    "milliampere": "mA",
+    "ampere_hour": "Ah",
+    "ohm": "ohm ohms Ω",
+    "kiloohm": "kohm kΩ",
+    "milliohm": "mohm mΩ mOhm",
+    "megaohm": "Mohm MΩ MOhm",
+    "microohm": "uohm μΩ μohm",
+    "nanoohm": "nohm nΩ",
+    "siemens": "S",
+    "millisiemens": "mS",
+    "circular_mil": "cmil",
+    "kilocircular_mil": "kcmil MCM",
+    "hertz": "Hz",
+    "radian": "rad",
+    "degree": "deg ° degree degrees",
+    "revolutions_per_minute": "rpm",
+    "kelvin": "K",
+    "degree_Celsius": "degC °C",
+    "degree_Fahrenheit": "degF °F",
+    "percent": "% percent pct",
+    "permille": "‰ permille permil permill promille",
+    "dimensionless": "dimensionless",
+}
+
+_TONS = "t (1000 kg), short_ton (907 kg) or long_ton (1016 kg)"
+AMBIGUOUS = {"ton": _TONS, "tons": _TONS, "mt": _TONS, "tonf": "tf (1000 kgf), lbf or kN"}
+
+# Phrases that are one word of a unit.
+PHRASES = {
+    r"o/oo|0/00|%o\b|per ?mill?e?\b|por mil\b": "‰",
+    r"per cent\b": "%",
+    r"\b(short|long|metric) ton(?:ne)?s?\b": r"\1_ton",
+    r"\bper\b": "/",
+}
+
+# A word as written, and in lower case, with its meanings.
+EXACT: dict[str, list[str]] = {}
+FOLDED: dict[str, list[str]] = {}
+for _meaning, _words in _SPELLINGS.items():
+    for _word in _words.split():
+        EXACT.setdefault(_word, []).append(_meaning)
+        if _meaning not in FOLDED.setdefault(_word.lower(), []):
+            FOLDED[_word.lower()].append(_meaning)
