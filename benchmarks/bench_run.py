@@ -1,0 +1,74 @@
+"""One run beside ALTRIOS, growth with the number of sections, and the time to a first result."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+
+import numpy as np
+
+import railtraction as rt
+from benchmarks import cases
+from benchmarks.harness import Result, duration, faster, median_seconds
+
+
+def _beside_altrios(name, route, target):
+    train, peer = cases.freight_train(), cases.altrios_on(route)
+    ours = median_seconds(lambda: rt.simulate(train, route).time)
+    yield faster(f"Running time, {name}", ours, "ALTRIOS", peer["summary"], target)
+    ours = median_seconds(lambda: rt.simulate(train, route).trajectory)
+    yield faster(f"With trajectory, {name}", ours, "ALTRIOS", peer["history"], 3)
+
+
+def hundred_km():
+    yield from _beside_altrios("100 km line", cases.hundred_km_line(), 20)
+
+
+def east_saxony():
+    yield from _beside_altrios("East Saxony line", cases.east_saxony_line(), 10)
+
+
+def _cost(count):
+    """Of building a route of 100 m sections, running it and summing its energy."""
+    random, train = np.random.default_rng(1), cases.freight_train()
+    table = np.arange(count) / 10, random.uniform(-10, 10, count), random.choice([60, 80, 100], count)
+
+    def job():
+        return rt.simulate(train, cases.line_of(*table, count / 10)).energy
+
+    seconds = median_seconds(job)
+    tracemalloc.start()
+    job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return seconds, peak / 1e6
+
+
+def growth():
+    (time_few, memory_few), (time_many, memory_many) = _cost(10_000), _cost(100_000)
+    case, few = "100,000 sections", "10,000 sections"
+    yield Result(
+        f"{case}, time",
+        duration(time_many),
+        f"{few} {duration(time_few)}",
+        f"{time_many / time_few:.1f}×",
+        "10×",
+    )
+    ratio = f"{memory_many / memory_few:.1f}×"
+    yield Result(f"{case}, memory", f"{memory_many:.0f} MB", f"{few} {memory_few:.0f} MB", ratio, "10×")
+
+
+def first_result():
+    def demo(cache):
+        begun, environment = time.perf_counter(), os.environ | {"NUMBA_CACHE_DIR": cache}
+        subprocess.run([sys.executable, "-m", "railtraction", "demo"], env=environment, check=True, capture_output=True)
+        return time.perf_counter() - begun
+
+    with tempfile.TemporaryDirectory() as cache:
+        yield Result("First demo, compiling", duration(demo(cache)), "", "", "30 s")
+        yield Result("Demo in a new process", duration(sorted(demo(cache) for _ in range(3))[1]), "", "", "2.5 s")
+
+
+BENCHMARKS = [hundred_km, east_saxony, growth, first_result]

@@ -1,0 +1,70 @@
+"""Timing, peers in environments of their own, and the rows of the table."""
+
+import json
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+HERE = Path(__file__).parent
+
+
+class Result(NamedTuple):
+    case: str
+    ours: str
+    peer: str
+    outcome: str
+    target: str
+
+
+class MissingPeerError(Exception):
+    """A peer, or a file that a benchmark needs, is not to be had. The benchmark is skipped."""
+
+
+def median_seconds(function, budget=0.5, least=9):
+    """The median time of one call, after a call that warms the caches."""
+    function()
+    times, end = [], time.perf_counter() + budget
+    while len(times) < least or time.perf_counter() < end:
+        begun = time.perf_counter()
+        function()
+        times.append(time.perf_counter() - begun)
+    return statistics.median(times)
+
+
+def duration(seconds):
+    scale, unit = (1e6, "µs") if seconds < 1e-3 else (1e3, "ms") if seconds < 1 else (1, "s")
+    return f"{seconds * scale:.3g} {unit}"
+
+
+def faster(case, ours, peer_name, peer, target):
+    return Result(case, duration(ours), f"{peer_name} {duration(peer)}", f"{peer / ours:.3g}× faster", f"{target}×")
+
+
+def peer_python(name, *requirements):
+    """The interpreter of a peer's own environment, which is made on first use."""
+    folder = HERE / ".peers" / name
+    python, ready = (
+        folder / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python"),
+        folder / "ready",
+    )
+    if not ready.exists():
+        print(f"installing {name}", file=sys.stderr)
+        for command in (
+            [sys.executable, "-m", "venv", folder],
+            [python, "-m", "pip", "install", *requirements],
+        ):
+            if subprocess.run(command, capture_output=True).returncode:
+                raise MissingPeerError(f"{' '.join(requirements)} does not install on this Python")
+        ready.touch()
+    return python
+
+
+def ask_peer(python, script, question):
+    """Run a script of `peers/` with JSON on its input, and return the JSON on its last line."""
+    done = subprocess.run([python, HERE / "peers" / script], input=json.dumps(question), capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(f"{script} failed:\n{done.stderr}")
+    return json.loads(done.stdout.splitlines()[-1])
