@@ -55,9 +55,13 @@ __all__ = [
 
 # Names loaded on first use, to keep the import quick, each with the package that holds it.
 _LAZY = {
-    "examples": "examples",
-    "io": "io",
-    "plot": "plot",
+    **{package: package for package in ("braking", "examples", "io", "linear_motor", "operation", "plot")},
+    **{package: package for package in ("sizing", "studies", "supply")},
+    "Service": "operation",
+    "Timetable": "operation",
+    "Stepper": "motion",
+    "study": "studies",
+    "sweep": "studies",
 }
 
 if TYPE_CHECKING:
