@@ -1,0 +1,234 @@
+"""Design the layout between two stations."""
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+from railtraction._kernels import dense
+from railtraction._kernels.layout import Floats, Rows
+from railtraction.errors import InfeasibleError, InputError
+from railtraction.linear_motor._layout import MOTORING, PRIMARY, Group, Layout
+from railtraction.linear_motor._placing import Placer, Places, speed_at_place
+from railtraction.linear_motor._primary import Primary
+from railtraction.linear_motor._rolling import Rolling
+from railtraction.linear_motor._simulate import refusal, require_speeds, run_over, speed_text, stalled
+from railtraction.stock import Train
+from railtraction.track import Route
+from railtraction.units._convert import QuantityLike, from_si, show, to_si
+from railtraction.units._dimensions import ACCELERATION, FORCE, LENGTH, SPEED
+from railtraction.units._fields import Parts
+
+_MOST_SLOTS = 100_000
+_ROUNDING = 1e-9
+
+
+def design(
+    trains: Train | Iterable[Train],
+    route: Route,
+    primaries: Primary | Iterable[Primary],
+    *,
+    cruising_speed: QuantityLike,
+    acceleration: QuantityLike,
+    deceleration: QuantityLike,
+    secondary_length: QuantityLike | None = None,
+    mass_model: Literal["strip", "point"] = "strip",
+    name: str | None = None,
+) -> Layout:
+    """Lay out primaries that take every one of some trains from one station to the next.
+
+    Parameters
+    ----------
+    trains : Train or list of Train
+        Give the empty and the loaded train. Each choice is made for the worst of them.
+    route : Route
+        From one station to the next.
+    primaries : list of Primary
+        The kinds on offer, which all give the same force.
+    cruising_speed : quantity
+        No train runs faster. The fastest comes as near to it as a whole number of primaries allows.
+    acceleration, deceleration : quantity
+        The most that the primaries may cause, with resistance and gradient included. They set how many lie under
+        the train, and so the spacing. The final stop is made at the rate of the train's `Brake`.
+    secondary_length : quantity, optional
+        By default the length of the train.
+    mass_model : {"strip", "point"}
+    name : str, optional
+
+    Raises
+    ------
+    InfeasibleError
+        If the trains cannot reach or hold the speed, or the layout does not fit between the stations.
+
+    Examples
+    --------
+    >>> import railtraction as rt
+    >>> subway = rt.examples.linear_motor_subway()
+    >>> offer = [Primary(poles=poles, length="2 m", frequency="50 Hz", force="20 kN") for poles in (8, 12, 16)]
+    >>> layout = design(
+    ...     subway.train, rt.Route(length="1 km", speed_limits="80 km/h"), offer,
+    ...     cruising_speed="80 km/h", acceleration="1 m/s^2", deceleration="1 m/s^2",
+    ... )
+    >>> round((subway.train.length / layout.groups[0].spacing).m)
+    15
+    """
+    fleet = [Rolling(train, route, mass_model) for train in _several(trains, Train, "trains", "rt.Train([...])")]
+    offer = sorted(_several(primaries, Primary, "primaries", PRIMARY), key=lambda kind: kind._synchronous)
+    rates = [
+        to_si(rate, ACCELERATION, field, "positive")
+        for rate, field in ((acceleration, "acceleration"), (deceleration, "deceleration"))
+    ]
+    given = None if secondary_length is None else to_si(secondary_length, LENGTH, "secondary_length", "positive")
+    placer = _placer(fleet, offer, to_si(cruising_speed, SPEED, "cruising_speed", "positive"), given)
+    places = _brake(placer, _drive(placer, rates[0]), rates[1])
+    layout = Layout(_groups(placer, places, offer), secondary_length=secondary_length, name=name)
+    for train in fleet:
+        run = run_over(train, layout)
+        if run._top_speed > placer.cruising * (1 + 1e-8):
+            raise _runs_away(placer, run._motion.steps)
+        require_speeds(train, run)
+    return layout
+
+
+def _several(value: Any, kind: type, field: str, example: str) -> tuple[Any, ...]:
+    items: tuple[Any, ...] = Parts(kind, example).hold([value] if isinstance(value, kind) else value, field)
+    if not items:
+        raise InputError(f"{field}: give at least one, like {example}")
+    return items
+
+
+def _placer(fleet: list[Rolling], offer: list[Primary], cruising: float, secondary_length: float | None) -> Placer:
+    lengths = [train.secondary(secondary_length) for train in fleet]
+    if not math.isclose(min(lengths), max(lengths)):
+        raise InputError("trains: their lengths differ; give secondary_length, or design a layout for each length")
+    forces = [kind._si.force for kind in offer]
+    if not math.isclose(min(forces), max(forces)):
+        raise InputError("primaries: their forces differ; offer kinds of one force, or build the Layout from Groups")
+    pitch = max(kind._si.length for kind in offer)
+    if pitch > lengths[0]:
+        raise InputError(f"primaries: one is longer than the secondary's {show(lengths[0], LENGTH)}; check the units")
+    fastest = max(kind._motors_to for kind in offer)
+    if cruising > fastest * (1 + _ROUNDING):
+        raise InfeasibleError(
+            f"The train cannot reach {speed_text(cruising)}: the primaries on offer give their full force only up to "
+            f"{speed_text(fastest)}, short of their synchronous speed. Offer one with a longer pole pitch, or lower "
+            "cruising_speed.",
+            asked=from_si(cruising, SPEED),
+            possible=from_si(fastest, SPEED),
+        )
+    return Placer(fleet, lengths[0], forces[0], pitch, cruising, min(kind._generates_from for kind in offer))
+
+
+def _under(placer: Placer, room: float, field: str) -> int:
+    """How many primaries lie under the train, where there is room for this much force."""
+    count = math.floor(min(room / placer.force, placer.secondary / placer.pitch) + _ROUNDING)
+    if count < 1:
+        raise InfeasibleError(
+            f"{field}: it leaves no room for even one primary of {show(placer.force, FORCE)}, given the gradient and "
+            "the resistance. Raise it, or offer weaker primaries."
+        )
+    if placer.length / placer.secondary * count > _MOST_SLOTS:
+        raise InputError(f"route: it has room for over {_MOST_SLOTS:,} primaries; check the units, or shorten it")
+    return count
+
+
+def _surplus(placer: Placer, train: Rolling, steps: Rows, sign: int, rate: float) -> int:
+    """How many primaries too many cause the greatest acceleration (`sign` 1) or deceleration (-1) in these steps."""
+    rates = [sign * dense.acceleration_at(step, time) for step in steps for time in (0.0, step["duration"])]
+    return math.ceil((max(rates, default=0.0) - rate) * train.inertia / placer.force - _ROUNDING)
+
+
+def _drive(placer: Placer, rate: float) -> Places:
+    room = min(train.inertia * rate + placer.opposing(train, 0.0, 0.0) for train in placer.trains)
+    while True:
+        under = _under(placer, room, "acceleration")
+        accelerate, reached = placer.accelerating(under)
+        end = accelerate[-1] + placer.secondary
+        rolls = [(train, placer.roll(train, Places(accelerate), end)) for train in placer.trains]
+        if all(_surplus(placer, train, steps, 1, rate) <= 0 for train, steps in rolls):
+            break
+        room = (under - 1) * placer.force  # The line falls away after the start.
+    for train, steps in rolls:
+        if not len(steps):
+            raise stalled(train, 0.0)
+    return placer.cruising_section(accelerate, under, reached)
+
+
+def _brake(placer: Placer, places: Places, rate: float) -> Places:
+    """Add the braking section, and drop the primaries that no train reaches before it is done with them."""
+    if placer.cruising > placer.least:
+        # The most room is where resistance and gradient help least.
+        room = min(
+            train.inertia * rate - min(placer.opposing(train, at, 0.0) for at in (*train.course["start"], train.length))
+            for train in placer.trains
+        )
+        while True:
+            under = _under(placer, room, "deceleration")
+            braked = placer.braking_section(places, under)
+            start, ends, surplus = braked.brake[0], [], 0
+            for train in placer.trains:
+                steps = placer.roll(train, braked, placer.length)
+                ends.append(placer.slowed_at(steps, start))
+                braking = steps[(steps["end"] > start + 1e-6) & (steps["position"] < ends[-1])]
+                surplus = max(surplus, _surplus(placer, train, braking, -1, rate))
+            if surplus <= 0:
+                break
+            room = (under - 1) * placer.force
+        if max(ends) > start:
+            return braked._replace(brake=braked.brake[braked.brake < max(ends)])
+    return _without_generators(placer, places)
+
+
+def _without_generators(placer: Placer, places: Places) -> Places:
+    """For trains too slow to regenerate, which cruise until their brakes are applied."""
+    points = []
+    for train in placer.trains:
+        steps = placer.roll(train, places, placer.length)
+        if (reached := steps["end"].max(initial=0.0)) < placer.length:
+            raise stalled(train, reached)
+        points.append(train.brakes_point(steps))
+    if min(points) < (end := places.accelerate[-2:][0] + placer.secondary):
+        raise placer.no_room(end)
+    return Places(places.accelerate, *(kept[kept < max(points)] for kept in (places.cruise, places.hold)))
+
+
+def _runs_away(placer: Placer, steps: Rows) -> InfeasibleError:
+    step, train = steps[np.argmax(steps["end_speed"])], placer.trains[0]
+    message = (
+        f"The primaries cannot hold {speed_text(placer.cruising)} on the descent: the train reaches "
+        f"{speed_text(step['end_speed'])} at {train.place(step['end'])}. Offer a primary with a shorter pole pitch "
+        "or more force."
+    )
+    return refusal(train, step["end"], message, placer.cruising, step["end_speed"])
+
+
+def _speeds(rolls: list[Rows], start: float, end: float) -> Floats:
+    """Speeds of all trains, among which are the lowest and the highest between two places."""
+    inside = [steps["end_speed"][slice(*np.searchsorted(steps["end"], [start, end]))] for steps in rolls]
+    return np.concatenate([[speed_at_place(steps, at) for steps in rolls for at in (start, end)], *inside])
+
+
+def _kind(offer: Sequence[Primary], duty: str, speeds: Floats) -> Primary:
+    """The primary with the least slip, and so the least loss, that gives its full force at all these speeds."""
+    if duty in MOTORING:
+        return next((kind for kind in offer if speeds.max() <= kind._motors_to * (1 + _ROUNDING)), offer[-1])
+    slowest = min(offer, key=lambda kind: kind._generates_from)
+    return next((kind for kind in reversed(offer) if speeds.min() >= kind._generates_from), slowest)
+
+
+def _groups(placer: Placer, places: Places, offer: Sequence[Primary]) -> list[Group]:
+    rolls = [placer.roll(train, places, placer.length) for train in placer.trains]
+    braking_from = places.brake.min(initial=placer.length)
+    chosen = []
+    for duty, distances in places._asdict().items():
+        last = braking_from if duty in MOTORING else placer.length
+        for distance in distances:
+            speeds = _speeds(rolls, max(distance, 0.0), min(distance + placer.secondary, last))
+            chosen.append((distance, duty, _kind(offer, duty, speeds)))
+    chainage = placer.trains[0].route._chainage
+    return [
+        Group(kind, from_si(np.sort([chainage(item[0]) for item in alike]), LENGTH), duty=duty)
+        for (duty, kind), alike in itertools.groupby(sorted(chosen, key=lambda item: item[0]), lambda item: item[1:])
+    ]

@@ -1,0 +1,181 @@
+"""Where the primaries of a design go. All give the same force, and positions are distances travelled."""
+
+import bisect
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from railtraction._kernels import dense, forces
+from railtraction._kernels.layout import Floats, Rows
+from railtraction.errors import InfeasibleError
+from railtraction.linear_motor._rolling import Rolling, passing, top_speed
+from railtraction.linear_motor._simulate import refusal, speed_text, stalled
+from railtraction.linear_motor._staircase import edges_of, stairs_of
+from railtraction.units._convert import show
+from railtraction.units._dimensions import FORCE
+
+_NONE = np.empty(0)
+
+
+class Places(NamedTuple):
+    """The primaries of each duty."""
+
+    accelerate: Floats
+    cruise: Floats = _NONE
+    hold: Floats = _NONE
+    brake: Floats = _NONE
+
+
+def speed_at_place(steps: Rows, position: float) -> float:
+    """The speed at a place, which is 0 beyond a stall."""
+    row = np.searchsorted(steps["end"], position)
+    return dense.speed_at(steps[row], dense.time_at_position(steps[row], position)) if row < len(steps) else 0.0
+
+
+class Placer(NamedTuple):
+    trains: Sequence[Rolling]
+    secondary: float
+    force: float
+    pitch: float  # the least distance between two primaries
+    cruising: float
+    least: float  # the speed at which regeneration ends
+
+    @property
+    def length(self) -> float:
+        return self.trains[0].length
+
+    def roll(self, train: Rolling, places: Places, end: float, start: float = 0.0, speed: float = 0.0) -> Rows:
+        """With every primary at its full force."""
+        motors, generators = np.r_[places.accelerate, places.cruise], np.r_[places.hold, places.brake]
+        enters = np.r_[motors, generators]
+        leaves = np.r_[
+            np.minimum(motors + self.secondary, places.brake.min(initial=np.inf)), generators + self.secondary
+        ]
+        edges = edges_of(np.r_[enters, leaves], start, min(end, self.length))
+        signs = np.repeat([1.0, -1.0], [len(motors), len(generators)])
+        return train.roll(speed, edges, self.force * stairs_of(edges, enters, leaves, signs))
+
+    def opposing(self, train: Rolling, position: float, speed: float) -> float:
+        segment = train.course[np.searchsorted(train.course["start"], position, side="right") - 1]
+        band = train.bands[forces.band_of(train.bands, speed)]
+        return forces.opposing_force(train.constants[0], band, segment, position, speed)
+
+    def accelerating(self, under: int) -> tuple[Floats, float]:
+        """The most primaries that keep every train within the cruising speed, and the speed that they give."""
+        spacing = self.secondary / under
+        slots: Floats = spacing * np.arange(1 - under, math.floor(self.length / spacing) + 1, dtype=np.float64)
+
+        def peak(count: int) -> float:
+            end = slots[count - 1] + self.secondary
+            return max(top_speed(self.roll(train, Places(slots[:count]), end)) for train in self.trains)
+
+        count = bisect.bisect_right(range(1, len(slots) + 1), self.cruising, key=peak)
+        if count == len(slots):
+            raise self._too_slow(under, peak(count))
+        if count == 0:
+            raise refusal(
+                self.trains[0],
+                0.0,
+                f"A single primary takes the train past {speed_text(self.cruising)}. "
+                "Offer weaker primaries, or raise cruising_speed.",
+                self.cruising,
+                peak(1),
+            )
+        return slots[:count], peak(count)
+
+    def _too_slow(self, under: int, reached: float) -> InfeasibleError:
+        train, pull = self.trains[0], under * self.force
+        if not reached:
+            return stalled(train, 0.0)
+        if any(pull > self.opposing(train, self.length, self.cruising) for train in self.trains):
+            opening = "The layout does not fit between the stations: the train cannot reach"
+            remedy = "Lower cruising_speed, or raise acceleration."
+        else:
+            opening, remedy = "The train cannot reach", "Raise acceleration, or offer stronger or shorter primaries."
+        message = (
+            f"{opening} {speed_text(self.cruising)}. With {show(round(pull), FORCE)} from {under} primaries under it "
+            f"all the way, it gets to {speed_text(reached)}. {remedy}"
+        )
+        return refusal(train, self.length, message, self.cruising, reached)
+
+    def cruising_section(self, accelerate: Floats, under: int, target: float) -> Places:
+        """Give each further slot a generator if some train needs one, or else a motor if every train can take one.
+
+        A primary acts for the length of the secondary, so each choice looks that far ahead.
+        """
+        spacing = self.secondary / under
+        cruise: list[float] = []
+        hold: list[float] = []
+
+        def ahead(start: float, speeds: list[float]) -> list[Rows]:
+            near = Places(accelerate[-under:], np.array(cruise[-under:]), np.array(hold[-under:]))
+            pairs = zip(self.trains, speeds, strict=True)
+            return [self.roll(train, near, start + self.secondary, start, speed) for train, speed in pairs]
+
+        start, coming = 0.0, ahead(0.0, [0.0] * len(self.trains))
+        if accelerate[-1] > 0:
+            start = accelerate[-1]
+            coming = [self.roll(train, Places(accelerate), start + self.secondary) for train in self.trains]
+        for slot in start + spacing * np.arange(1, math.floor((self.length - start) / spacing)):
+            speeds = [speed_at_place(steps, slot) for steps in coming]
+            coming = ahead(slot, speeds)
+            if max(map(top_speed, coming)) > self.cruising:
+                hold.append(slot)
+            elif self._has_room(coming, slot, target):
+                cruise.append(slot)
+            else:
+                continue
+            coming = ahead(slot, speeds)
+        return Places(accelerate, np.array(cruise), np.array(hold))
+
+    def _has_room(self, coming: list[Rows], slot: float, target: float) -> bool:
+        """Whether one more motor keeps every train within the target, even if all its work went into speed."""
+        for train, steps in zip(self.trains, coming, strict=True):
+            gain = 2 * self.force * (steps["end"] - slot) / train.inertia
+            if (steps["end_speed"] ** 2 + gain > target**2).any():
+                return False
+        return True
+
+    def _with_braking(self, places: Places, start: float, spacing: float) -> Places:
+        cruise, hold = (kept[kept <= start - self.pitch] for kept in (places.cruise, places.hold))
+        return Places(places.accelerate, cruise, hold, np.arange(start, self.length, spacing))
+
+    def slowed_at(self, steps: Rows, start: float) -> float:
+        """Where the speed is down to the least for regeneration, in a braking section from `start`."""
+        if speed_at_place(steps, start) <= self.least:
+            return start
+        return passing(steps[steps["end"] > start], self.least, rising=False)
+
+    def _overshoots(self, places: Places, start: float) -> bool:
+        """Whether some train is too fast for its brakes when regeneration ends."""
+        for train in self.trains:
+            steps = self.roll(train, places, self.length)
+            end = self.slowed_at(steps, start)
+            if end >= self.length or train.excess(end, speed_at_place(steps, end)) > 0:
+                return True
+        return False
+
+    def braking_section(self, places: Places, under: int) -> Places:
+        """Begin to brake as late as every train allows. The last primaries may be of use to none."""
+        spacing = self.secondary / under
+        early, late = max(places.accelerate[-2:][0] + self.secondary, places.accelerate[-1] + self.pitch), self.length
+        if early >= late or self._overshoots(self._with_braking(places, early, spacing), early):
+            raise self.no_room(early)
+        while late - early > 1e-9 * self.length:
+            middle = (early + late) / 2
+            if self._overshoots(self._with_braking(places, middle, spacing), middle):
+                late = middle
+            else:
+                early = middle
+        return self._with_braking(places, early, spacing)
+
+    def no_room(self, accelerated: float) -> InfeasibleError:
+        train = self.trains[0]
+        message = (
+            f"The layout does not fit between the stations: the train accelerates as far as "
+            f"{train.place(accelerated)}, and cannot then stop at {train.place(self.length)}. "
+            "Lower cruising_speed, or raise acceleration or deceleration."
+        )
+        return refusal(train, min(accelerated, self.length), message, self.cruising)
