@@ -1,6 +1,20 @@
 """Laws of adhesion between wheel and rail. A law of your own needs only ``coefficient(speed)``."""
 
 from railtraction.adhesion._base import AdhesionLaw, CurveAdhesion
-from railtraction.adhesion._laws import Constant, Nouvion
+from railtraction.adhesion._curves import InCurves
+from railtraction.adhesion._laws import JNR, Constant, CurtiusKniffler, Nouvion, Nussbaum, ParodiTetrel, Table
+from railtraction.adhesion._starting import StartingValue
 
-__all__ = ["AdhesionLaw", "Constant", "CurveAdhesion", "Nouvion"]
+__all__ = [
+    "JNR",
+    "AdhesionLaw",
+    "Constant",
+    "CurtiusKniffler",
+    "CurveAdhesion",
+    "InCurves",
+    "Nouvion",
+    "Nussbaum",
+    "ParodiTetrel",
+    "StartingValue",
+    "Table",
+]

@@ -8,7 +8,8 @@ from railtraction._kernels.layout import Floats
 from railtraction._kernels.pieces import Pieces, piece, tabulate_law
 from railtraction.errors import InputError
 from railtraction.units._convert import Quantity, Values, evaluate, from_si
-from railtraction.units._dimensions import KMH, LENGTH, SPEED
+from railtraction.units._dimensions import LENGTH, SPEED
+from railtraction.units._empirical import checked_values
 from railtraction.units._fields import Model
 
 
@@ -36,14 +37,12 @@ class Adhesion(Model):
 
     def coefficient(self, speed: Values) -> Any:
         """The coefficient of adhesion, a plain number."""
-        return evaluate(self._pieces().values, None, "adhesion", speed=(speed, SPEED, "not negative"))
-
-
-def ratio_of_lines(scale: float, top: tuple[float, float], bottom: tuple[float, float]) -> Pieces:
-    """scale·(p + q·V)/(r + s·V) with V in km/h, the form of most laws of adhesion."""
-    (p, q), (r, s) = top, bottom
-    inverse = scale * (p - q * r / s) * KMH / s
-    return Pieces.of([0.0], [piece(scale * q / s, inverse=inverse, shift=r * KMH / s)])
+        return evaluate(
+            lambda speed: checked_values(self._pieces(), speed, self),
+            None,
+            "adhesion",
+            speed=(speed, SPEED, "not negative"),
+        )
 
 
 def _shares(values: Any, like: Floats, field: str) -> Floats:

@@ -1,11 +1,23 @@
 """Adhesion against speed."""
 
+from collections.abc import Callable
 from dataclasses import KW_ONLY
+from typing import Any
 
-from railtraction._kernels.pieces import Pieces
-from railtraction.adhesion._base import Adhesion, ratio_of_lines
+import numpy as np
+
+from railtraction._kernels.layout import Floats
+from railtraction._kernels.pieces import Pieces, piece
+from railtraction.adhesion._base import Adhesion
 from railtraction.catalogue import Record, _catalogued
-from railtraction.units._fields import Flag, Name, Number, model
+from railtraction.errors import InputError
+from railtraction.units._convert import Values, evaluate
+from railtraction.units._dimensions import KMH, LENGTH, SPEED
+from railtraction.units._empirical import QUOTED, TEXTBOOK, Numbers, ratio_of_lines, require_one_each
+from railtraction.units._fields import Choice, Flag, MaybeMeasured, Name, Number, Part, Series, model, require_rising
+
+_JNR = {"dc": (0.265, 0.403, 0.522), "ac": (0.326, 0.279, 0.367)}
+_RATIO = "a function of the speed in km/h and the diameter in m, which returns μ/μ0"
 
 
 @_catalogued(Record(form="μ = constant", units="none", source="the caller's coefficient", status="caller"))
@@ -33,7 +45,7 @@ class Constant(Adhesion):
             variant=variant,
             form=f"μ = μ0·(8 + 0.1·V)/(8 + {fall}·V)",
             units="V in km/h",
-            source="the form commonly quoted",
+            source=QUOTED,
             status="unchecked",
         )
         for variant, fall in (("uncoupled", 0.2), ("coupled", 0.18))
@@ -56,3 +68,167 @@ class Nouvion(Adhesion):
 
     def _pieces(self) -> Pieces:
         return ratio_of_lines(self.mu0, (8, 0.1), (8, 0.18 if self.coupled else 0.2))
+
+
+@_catalogued(Record(form="μ = μ0/(1 + 0.01·V)", units="V in km/h", source=QUOTED, status="unchecked"))
+@model
+class ParodiTetrel(Adhesion):
+    """Adhesion that falls from `mu0` at rest to half of that at 100 km/h.
+
+    Examples
+    --------
+    >>> round(ParodiTetrel(0.3).coefficient("50 km/h"), 6)
+    0.2
+    """
+
+    mu0: Number = Number(0, 1, above=True)
+    _: KW_ONLY
+    name: Name = Name()
+
+    def _pieces(self) -> Pieces:
+        return ratio_of_lines(self.mu0, (1, 0), (1, 0.01))
+
+
+@_catalogued(
+    Record(
+        form="μ = 0.161 + 7.5/(V + 44)", units="V in km/h", source="Open Rails, citing Wende (2003)", status="secondary"
+    )
+)
+@model
+class CurtiusKniffler(Adhesion):
+    """Adhesion by the formula of Curtius and Kniffler.
+
+    Examples
+    --------
+    >>> round(CurtiusKniffler().coefficient("106 km/h"), 6)
+    0.211
+    """
+
+    _: KW_ONLY
+    name: Name = Name()
+
+    def _pieces(self) -> Pieces:
+        return Pieces.of([0.0], [piece(0.161, inverse=7.5 * KMH, shift=44 * KMH)])
+
+
+@_catalogued(
+    *(
+        Record(
+            variant=system,
+            form=f"μ = {mu0}·(1 + {rise}·V)/(1 + {fall}·V)",
+            units="V in km/h",
+            source="Japanese Wikipedia on planned adhesion",
+            status="secondary",
+        )
+        for system, (mu0, rise, fall) in _JNR.items()
+    )
+)
+@model
+class JNR(Adhesion):
+    """The adhesion that Japanese National Railways planned with, for ``"dc"`` or ``"ac"`` locomotives.
+
+    Examples
+    --------
+    >>> round(JNR("dc").coefficient("40 km/h"), 4)
+    0.2073
+    """
+
+    system: Choice = Choice(_JNR)
+    _: KW_ONLY
+    name: Name = Name()
+
+    def _pieces(self) -> Pieces:
+        mu0, rise, fall = _JNR[self.system]
+        return ratio_of_lines(mu0, (1, rise), (1, fall))
+
+
+@_catalogued(
+    Record(
+        form="μ = μ0·ratio(V, D)",
+        units="V in km/h, wheel diameter D in m",
+        source=f"{TEXTBOOK} names the variables; its relation is lost",
+        status="caller",
+    )
+)
+@model
+class Nussbaum(Adhesion):
+    """Adhesion by speed and wheel diameter, with a relation that you supply.
+
+    No source for Nussbaum's relation could be found, so every argument is needed. A run reads the relation
+    up to the vehicle's `max_speed`. A function cannot be saved to a file; `Table` can.
+
+    Parameters
+    ----------
+    mu0 : float
+    wheel_diameter : quantity
+    ratio : function
+        Takes the speed in km/h and the diameter in metres, as plain numbers, and returns μ/μ0.
+
+    Examples
+    --------
+    With a made-up relation:
+
+    >>> law = Nussbaum(0.3, wheel_diameter="1.25 m", ratio=lambda V, D: 1 / (1 + V / (80 * D)))
+    >>> round(law.coefficient("50 km/h"), 6)
+    0.2
+    """
+
+    mu0: Number = Number(0, 1, above=True)
+    _: KW_ONLY
+    wheel_diameter: MaybeMeasured = MaybeMeasured(LENGTH, "positive")
+    ratio: Part[Callable[[float, float], float] | None] = Part(Callable, _RATIO, None)
+    name: Name = Name()
+
+    def __post_init__(self) -> None:
+        if self._si.ratio is None or self._si.wheel_diameter is None:
+            raise InputError(
+                "Nussbaum: his relation could not be found, so there is no default; "
+                f"supply wheel_diameter, and as ratio {_RATIO}"
+            )
+
+    def _values(self, speeds: Floats) -> Floats:
+        ratios = np.vectorize(self._si.ratio, otypes=[float])(speeds / KMH, self._si.wheel_diameter)
+        wrong = ~((ratios >= 0) & (self.mu0 * ratios <= 1))
+        if wrong.any():
+            raise InputError(
+                f"Nussbaum.ratio: it makes the adhesion {self.mu0 * ratios[wrong][0]:.3g} at "
+                f"{speeds[wrong][0] / KMH:.4g} km/h; keep it from 0 to 1, or give the vehicle a lower max_speed"
+            )
+        return np.asarray(self.mu0 * ratios)
+
+    def coefficient(self, speed: Values) -> Any:
+        """The coefficient of adhesion, a plain number."""
+        return evaluate(self._values, None, "adhesion", speed=(speed, SPEED, "not negative"))
+
+
+@_catalogued(
+    Record(
+        form="straight lines between points",
+        units="any",
+        range="up to the table's last speed",
+        source="the caller's table",
+        status="caller",
+    )
+)
+@model
+class Table(Adhesion):
+    """Adhesion on straight lines between points. The end values hold beyond them, with a warning past the last.
+
+    Examples
+    --------
+    >>> round(Table(["0 km/h", "100 km/h"], [0.3, 0.2]).coefficient("50 km/h"), 6)
+    0.25
+    """
+
+    speeds: Series = Series(SPEED, "not negative")
+    coefficients: Numbers = Numbers(1)
+    _: KW_ONLY
+    name: Name = Name()
+
+    def __post_init__(self) -> None:
+        require_one_each(self.coefficients, self._si.speeds, "Table.coefficients", "speeds")
+        require_rising(self._si.speeds, SPEED, "Table.speeds")
+
+    def _pieces(self) -> Pieces:
+        speeds, values = self._si.speeds, np.array(self.coefficients)
+        return Pieces.joining(speeds, values, piece(values[-1]), valid_to=speeds[-1])

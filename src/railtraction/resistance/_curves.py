@@ -7,9 +7,14 @@ import numpy as np
 
 from railtraction._kernels.layout import GRAVITY, Floats
 from railtraction.catalogue import Record, _catalogued
-from railtraction.units._convert import Quantity, Values, evaluate, from_si, to_si_array
+from railtraction.errors import InputError
+from railtraction.units._convert import Quantity, Values, evaluate, from_si, show, to_number, to_si_array
 from railtraction.units._dimensions import LENGTH, PERMILLE, SPECIFIC_RESISTANCE
-from railtraction.units._fields import Model, Name, model
+from railtraction.units._empirical import TEXTBOOK, warn_of_range
+from railtraction.units._fields import Field, Model, Name, choose, model
+
+_WIKIPEDIA = 'Wikipedia, "Curve resistance (railroad)"'
+_NUMERATORS = {"AREMA": 698.6, "Italy": 800, "USSR": 700, "England": 600}
 
 
 @runtime_checkable
@@ -42,7 +47,7 @@ class Curve(Model):
     Record(
         form="r = 500·b/R",
         units="r in kgf/t, gauge b and radius R in m",
-        source="Texto Guía Vías Férreas, chapter 2, whose worked example it reproduces",
+        source=f"{TEXTBOOK}, whose worked example it reproduces",
         status="reproduced",
     )
 )
@@ -61,6 +66,80 @@ class Desdovits(Curve):
 
     def _per_mille(self, radius: Floats, gauge: Floats) -> Floats:
         return 500 * gauge / radius
+
+
+@_catalogued(
+    Record(
+        form="r = 650/(R − 55) from 300 m up, and 500/(R − 30) below",
+        units="r in kgf/t, radius R in m",
+        range="standard gauge; the pole is at 30 m",
+        source=_WIKIPEDIA,
+        status="secondary",
+    )
+)
+@model
+class Roeckl(Curve):
+    """Curve resistance by Röckl's formulas for standard gauge. As published, it steps at 300 m.
+
+    Examples
+    --------
+    >>> round(Roeckl().specific("705 m").m_as("kgf/t"), 6)
+    1.0
+    """
+
+    _: KW_ONLY
+    name: Name = Name()
+
+    def _per_mille(self, radius: Floats, gauge: Floats) -> Floats:
+        if np.any(radius <= 30):
+            raise InputError(
+                f"radius: Röckl's formula has its pole at 30 m, and means nothing at {show(radius.min(), LENGTH)}; "
+                "use a law without one, such as resistance.Desdovits()"
+            )
+        if np.any((abs(gauge - 1.435) > 0.02) & np.isfinite(radius)):
+            warn_of_range("Röckl's formula is for standard gauge; resistance.Desdovits() takes any gauge")
+        wide = radius >= 300
+        return np.asarray(np.where(wide, 650, 500) / (radius - np.where(wide, 55, 30)))
+
+
+class _Numerator(Field[float | str, float | str]):
+    def hold(self, value: Any, field: str) -> float | str:
+        return choose(value, tuple(_NUMERATORS), field) if isinstance(value, str) else to_number(value, field, 0)
+
+
+@_catalogued(
+    *(
+        Record(
+            variant=practice,
+            form=f"r = {k}/R",
+            units="r in kgf/t, radius R in m",
+            source=_WIKIPEDIA,
+            status="secondary",
+        )
+        for practice, k in _NUMERATORS.items()
+    )
+)
+@model
+class InverseRadius(Curve):
+    """Curve resistance as k/R, whatever the gauge.
+
+    Parameters
+    ----------
+    k : float or str
+        For r in kgf/t and R in metres, or one of ``"AREMA"``, ``"Italy"``, ``"USSR"`` and ``"England"``.
+
+    Examples
+    --------
+    >>> round(InverseRadius("Italy").specific("400 m").m_as("kgf/t"), 6)
+    2.0
+    """
+
+    k: _Numerator = _Numerator()
+    _: KW_ONLY
+    name: Name = Name()
+
+    def _per_mille(self, radius: Floats, gauge: Floats) -> Floats:
+        return np.asarray(_NUMERATORS.get(self._si.k, self._si.k) / radius)
 
 
 def share_of_weight(law: CurveLaw, radii: Floats, gauge: float) -> Floats:

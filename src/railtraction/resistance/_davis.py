@@ -8,9 +8,10 @@ import numpy as np
 from railtraction.catalogue import Record, _catalogued
 from railtraction.resistance._running import Running, from_handbook
 from railtraction.units._dimensions import AREA, SHORT_TON, TONNE
+from railtraction.units._empirical import QUOTED, TEXTBOOK
 from railtraction.units._fields import Choice, Count, Measured, Name, model
 
-_TEXTBOOK = "Texto Guía Vías Férreas, chapter 2, whose worked example it reproduces"
+_TEXTBOOK = f"{TEXTBOOK}, whose worked example it reproduces"
 _CONVERTED = "converted from the 1926 form in the FCalc 2.0 parameter summary and A. Trani's CEE 3604 notes"
 _RAILCARS = "converted from the 1926 form in unattributed programs and course notes"
 
@@ -53,7 +54,7 @@ _LIGHT_AXLE = 5 * SHORT_TON
         form="the first two terms become 9.4/√w + 12.5/w",
         units="lbf per short ton, axle load w in short tons",
         range="axle loads under 5 short tons, on plain bearings",
-        source="the form commonly quoted",
+        source=QUOTED,
         status="unchecked",
     ),
 )

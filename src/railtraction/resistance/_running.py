@@ -20,6 +20,8 @@ from railtraction.units._dimensions import (
 )
 from railtraction.units._fields import Measured, Model, Name, model, require
 
+HANDBOOK_UNITS = "r in kgf/t, V in km/h"
+
 
 @runtime_checkable
 class RunningLaw(Protocol):
@@ -87,12 +89,15 @@ class Quadratic(Running):
     name: Name = Name()
 
     def __post_init__(self) -> None:
-        a, b, c = self._terms(None)
-        if b < 0 and b * b > 4 * a * c:
-            raise InputError("Quadratic.b: it makes the resistance negative at some speeds; check its sign and unit")
+        require_never_negative(*self._terms(None), "Quadratic.b")
 
     def _terms(self, mass: Any) -> tuple[Any, Any, Any]:
         return self._si.a, self._si.b, self._si.c
+
+
+def require_never_negative(a: float, b: float, c: float, field: str) -> None:
+    if b < 0 and b * b > 4 * a * c:
+        raise InputError(f"{field}: it makes the resistance negative at some speeds; check its sign and unit")
 
 
 def quadratic_of(a: float, b: float, c: float) -> Quadratic:

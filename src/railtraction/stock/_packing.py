@@ -10,13 +10,12 @@ import numpy as np
 from railtraction._kernels.layout import BAND, GRAVITY, TRAIN, Floats, Rows
 from railtraction._kernels.pieces import Pieces
 from railtraction.adhesion import _base as adhesion
+from railtraction.resistance._local import STARTED, starting_terms
 from railtraction.resistance._running import terms_of
 from railtraction.stock._brake import Brake
 from railtraction.stock._vehicle import Vehicle
 from railtraction.traction import _base as traction
-from railtraction.units._dimensions import KMH
 
-_STARTED = 3 * KMH
 _TOLERANCE = 1e-8
 _UNLIMITED = Pieces.constant(math.inf)
 
@@ -40,8 +39,7 @@ def _resistance(kinds: list[tuple[Vehicle, int]]) -> tuple[Floats, Floats]:
         a, b, c = terms_of(vehicle.resistance, vehicle._gross_mass)
         running += count * np.array([a, b, c])
         if vehicle._si.starting_resistance is not None:
-            at_rest = vehicle._si.starting_resistance * vehicle._gross_mass
-            a, b, c = at_rest, (a - at_rest) / _STARTED + b + c * _STARTED, 0.0
+            a, b, c = starting_terms(vehicle._si.starting_resistance * vehicle._gross_mass, a, b, c)
         starting += count * np.array([a, b, c])
     return starting, running
 
@@ -81,14 +79,14 @@ def pack(vehicles: Sequence[Vehicle], brake: Brake, max_acceleration: float | No
     drives = [{**_laws(vehicle, count, top_speed), "brake_adhesion": braking} for vehicle, count in powered]
     laws = [law for drive in drives for law in drive.values()]
     rate_starts, rates = np.array(brake._si.deceleration or [(0.0, math.inf)]).T
-    joins = [] if np.array_equal(starting, running) else [_STARTED]
+    joins = [] if np.array_equal(starting, running) else [STARTED]
 
     lows = np.unique(np.concatenate([rate_starts, joins, *(law.starts for law in laws)]))
     bands = np.zeros((len(lows), len(drives)), BAND)
     rate_band = np.searchsorted(rate_starts, lows, side="right") - 1
     for column, ((vehicle, count), drive) in zip(bands.T, zip(powered, drives, strict=True), strict=True):
         column["low"], column["high"] = lows, np.r_[lows[1:], np.inf]
-        column["a"], column["b"], column["c"] = np.where((lows < _STARTED)[:, None], starting, running).T
+        column["a"], column["b"], column["c"] = np.where((lows < STARTED)[:, None], starting, running).T
         column["rate"], column["rate_high"] = rates[rate_band], np.r_[rate_starts[1:], np.inf][rate_band]
         column["adhesive_weight"] = GRAVITY * count * vehicle._adhesive_mass
         column["drawn_per_work"] = 1 / vehicle._si.drive.efficiency

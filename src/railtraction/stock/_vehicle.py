@@ -4,9 +4,10 @@ from dataclasses import KW_ONLY
 
 from railtraction.errors import InputError
 from railtraction.resistance import RunningLaw
+from railtraction.resistance._local import OrLaw, Starting
 from railtraction.stock._drive import Drive
 from railtraction.units._convert import show
-from railtraction.units._dimensions import LENGTH, MASS, SPECIFIC_RESISTANCE, SPEED
+from railtraction.units._dimensions import LENGTH, MASS, SPEED
 from railtraction.units._fields import MaybeMeasured, Measured, Model, Name, Number, Part, model
 
 
@@ -26,7 +27,7 @@ class Vehicle(Model):
         Inertia is the tare plus the load, times this.
     max_speed : quantity, optional
     drive : Drive, optional
-    starting_resistance : quantity, optional
+    starting_resistance : quantity or resistance.Starting, optional
         The specific resistance at rest, such as ``"30 N/t"`` on roller bearings. It joins the running
         resistance on a straight line at 3 km/h.
     """
@@ -39,7 +40,7 @@ class Vehicle(Model):
     rotating_mass_factor: Number = Number(1, 3, 1.0)
     max_speed: MaybeMeasured = MaybeMeasured(SPEED, "positive")
     drive: Part[Drive | None] = Part(Drive, "rt.Drive(effort=...)", None)
-    starting_resistance: MaybeMeasured = MaybeMeasured(SPECIFIC_RESISTANCE, "not negative")
+    starting_resistance: OrLaw = OrLaw(Starting, "at_rest")
     name: Name = Name()
 
     def __post_init__(self) -> None:

@@ -3,7 +3,8 @@
 from dataclasses import KW_ONLY
 
 from railtraction.errors import InputError
-from railtraction.units._dimensions import AREA, FORCE_PER_SPEED_SQUARED, POSITION, TIME
+from railtraction.resistance._local import OrLaw, TunnelDrag
+from railtraction.units._dimensions import AREA, POSITION, TIME
 from railtraction.units._fields import MaybeMeasured, Measured, Model, Name, model
 
 
@@ -33,7 +34,7 @@ class Tunnel(Model):
     Parameters
     ----------
     start, end : quantity
-    resistance : quantity, optional
+    resistance : quantity or resistance.TunnelDrag, optional
         The coefficient, such as ``"8 N/(m/s)^2"``.
     cross_section : quantity, optional
         Without `resistance`, the coefficient is read from `Train.tunnel_resistance` at this area.
@@ -41,7 +42,7 @@ class Tunnel(Model):
 
     start: Measured = Measured(POSITION)
     end: Measured = Measured(POSITION)
-    resistance: MaybeMeasured = MaybeMeasured(FORCE_PER_SPEED_SQUARED, "not negative")
+    resistance: OrLaw = OrLaw(TunnelDrag, "coefficient")
     _: KW_ONLY
     cross_section: MaybeMeasured = MaybeMeasured(AREA, "positive")
     name: Name = Name()

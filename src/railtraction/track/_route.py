@@ -85,7 +85,7 @@ class Route(Model):
     gauge : quantity
     curve_model : curve law
     curve_adhesion : optional
-        Lowers adhesion by the radius at the head of the train. See `adhesion.CurveAdhesion`.
+        Lowers adhesion by the radius at the head of the train. See `adhesion.InCurves`.
     altitude : quantity
         The height at `start`, for plots.
     termini : (str, str), optional
@@ -110,7 +110,7 @@ class Route(Model):
     start: Measured = Measured(POSITION, default=0)
     gauge: Measured = Measured(LENGTH, "positive", "1435 mm")
     curve_model: Part[CurveLaw] = Part(CurveLaw, "resistance.Desdovits()", Desdovits())
-    curve_adhesion: Part[CurveAdhesion | None] = Part(CurveAdhesion, "an object with factor(radius)", None)
+    curve_adhesion: Part[CurveAdhesion | None] = Part(CurveAdhesion, "adhesion.InCurves(radii, factors)", None)
     altitude: Measured = Measured(LENGTH, default=0)
     termini: _Termini = _Termini(None)
     reverse: Flag = Flag(False)

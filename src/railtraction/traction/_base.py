@@ -8,6 +8,7 @@ from railtraction._kernels.layout import Floats
 from railtraction._kernels.pieces import Pieces, piece, tabulate_law
 from railtraction.units._convert import Quantity, Values, evaluate, from_si, to_si_array
 from railtraction.units._dimensions import FORCE, SPEED
+from railtraction.units._empirical import checked_values
 from railtraction.units._fields import Model
 
 
@@ -26,7 +27,12 @@ class Effort(Model):
 
     def force(self, speed: Values) -> Any:
         """The most force at the wheel rims."""
-        return evaluate(self._pieces().values, FORCE, "tractive effort", speed=(speed, SPEED, "not negative"))
+        return evaluate(
+            lambda speed: checked_values(self._pieces(), speed, self),
+            FORCE,
+            "tractive effort",
+            speed=(speed, SPEED, "not negative"),
+        )
 
 
 def through_points(speeds: Floats, forces: Floats, valid_to: float = np.inf) -> Pieces:

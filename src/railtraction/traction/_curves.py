@@ -8,6 +8,7 @@ from railtraction.errors import InputError
 from railtraction.traction._base import Effort, through_points
 from railtraction.units._convert import show
 from railtraction.units._dimensions import FORCE, POWER, SPEED
+from railtraction.units._empirical import require_one_each
 from railtraction.units._fields import MaybeMeasured, Measured, Name, Series, model, require_rising
 
 
@@ -73,8 +74,7 @@ class Table(Effort):
 
     def __post_init__(self) -> None:
         speeds, forces = self._si.speeds, self._si.forces
-        if len(speeds) != len(forces):
-            raise InputError(f"Table.forces: there are {len(forces)} for {len(speeds)} speeds; give one for each")
+        require_one_each(forces, speeds, "Table.forces", "speeds")
         require_rising(speeds, SPEED, "Table.speeds")
         if speeds[-1] == 0:
             raise InputError("Table.speeds: give at least one speed above zero")

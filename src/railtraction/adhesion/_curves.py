@@ -1,0 +1,57 @@
+"""The loss of adhesion in curves."""
+
+from dataclasses import KW_ONLY
+from typing import Any
+
+import numpy as np
+
+from railtraction._kernels.layout import Floats
+from railtraction.catalogue import Record, _catalogued
+from railtraction.units._convert import Values, evaluate, show
+from railtraction.units._dimensions import LENGTH
+from railtraction.units._empirical import TEXTBOOK, Numbers, require_one_each, warn_of_range
+from railtraction.units._fields import Model, Name, Series, model, require_rising
+
+
+@_catalogued(
+    Record(
+        form="μ in a curve = μ·factor(R), on straight lines in 1/R",
+        units="any",
+        range="down to the table's least radius",
+        source=f"the caller's table; the three forms of {TEXTBOOK} are lost",
+        status="caller",
+    )
+)
+@model
+class InCurves(Model):
+    """The share of adhesion that remains in curves, for `Route.curve_adhesion`.
+
+    It goes on straight lines in curvature between the points, and from the widest radius to 1 on straight
+    track. Below the least radius its factor holds, with a warning.
+
+    Examples
+    --------
+    >>> InCurves(["200 m", "500 m"], [0.85, 1]).factor(["250 m", "800 m"]).round(6).tolist()
+    [0.9, 1.0]
+    """
+
+    radii: Series = Series(LENGTH, "positive")
+    factors: Numbers = Numbers(1)
+    _: KW_ONLY
+    name: Name = Name()
+
+    def __post_init__(self) -> None:
+        require_one_each(self.factors, self._si.radii, "InCurves.factors", "radii")
+        require_rising(self._si.radii, LENGTH, "InCurves.radii")
+
+    def _values(self, radii: Floats) -> Floats:
+        radii, known = np.where(radii, abs(radii), np.inf), self._si.radii
+        if np.any(radii < known[0] * (1 - 1e-6)):
+            warn_of_range(
+                f"InCurves begins at {show(known[0], LENGTH)} but is used at {show(radii.min(), LENGTH)}; extend it"
+            )
+        return np.asarray(np.interp(1 / radii, np.r_[0.0, 1 / known[::-1]], np.r_[1.0, self.factors[::-1]]))
+
+    def factor(self, radius: Values) -> Any:
+        """The share that remains, a plain number. A radius of 0 is straight track, and its sign does not matter."""
+        return evaluate(self._values, None, "share of adhesion", radius=(radius, LENGTH, "any"))

@@ -1,0 +1,193 @@
+"""Resistance at starting and in tunnels, and the allowance for inertia."""
+
+from dataclasses import KW_ONLY
+from typing import Any
+
+import numpy as np
+
+from railtraction._kernels.forces import quadratic
+from railtraction._kernels.layout import GRAVITY, Floats
+from railtraction.catalogue import Record, _catalogued
+from railtraction.errors import InputError
+from railtraction.resistance._running import RunningLaw, terms_of
+from railtraction.units._convert import Quantity, QuantityLike, Values, evaluate, from_si
+from railtraction.units._dimensions import (
+    ACCELERATION,
+    FORCE,
+    FORCE_PER_SPEED_SQUARED,
+    KMH,
+    MASS,
+    PERMILLE,
+    SPECIFIC_RESISTANCE,
+    SPEED,
+)
+from railtraction.units._empirical import TEXTBOOK
+from railtraction.units._fields import Choice, MaybeMeasured, Measured, Model, Name, Number, model, require
+
+STARTED = 3 * KMH
+_ALLOWANCES = {"freight": (2, 3), "long_distance": (5, 6), "suburban": (15, 20), "electric_train": (70, 80)}
+
+
+def starting_terms(at_rest: Any, a: Any, b: Any, c: Any) -> tuple[Any, Any, Any]:
+    """The straight line from the force at rest to the running resistance at `STARTED`."""
+    return at_rest, (a - at_rest) / STARTED + b + c * STARTED, 0.0
+
+
+@_catalogued(
+    Record(
+        form="r = 30 at rest on roller bearings, then a straight line to the running resistance at 3 km/h",
+        units="r in N/t",
+        range="up to 3 km/h",
+        source="Japanese Wikipedia on train resistance",
+        status="secondary",
+    )
+)
+@model
+class Starting(Model):
+    """The higher resistance of a vehicle that begins to move. For a run, give it as `Vehicle.starting_resistance`.
+
+    Examples
+    --------
+    >>> from railtraction.resistance import ByWeight
+    >>> Starting().specific(["0 km/h", "1.5 km/h", "9 km/h"], "40 t", ByWeight("10 N/t")).m_as("N/t").round(6).tolist()
+    [30.0, 20.0, 10.0]
+    """
+
+    at_rest: Measured = Measured(SPECIFIC_RESISTANCE, "not negative", "30 N/t")
+    _: KW_ONLY
+    name: Name = Name()
+
+    def _force(self, speed: Floats, mass: Floats, running: RunningLaw) -> Any:
+        require(running, RunningLaw, "running", "resistance.SNCF('wagon_18t')")
+        a, b, c = np.vectorize(lambda each: terms_of(running, each))(mass)
+        starting = quadratic(*starting_terms(self._si.at_rest * mass, a, b, c), speed)
+        return np.where(speed < STARTED, starting, quadratic(a, b, c, speed))
+
+    def force(self, speed: Values, mass: Values, running: RunningLaw) -> Any:
+        """The resistance of a vehicle that follows the law `running` once it has started."""
+        return evaluate(
+            lambda speed, mass: self._force(speed, mass, running),
+            FORCE,
+            "resistance",
+            speed=(speed, SPEED, "not negative"),
+            mass=(mass, MASS, "positive"),
+        )
+
+    def specific(self, speed: Values, mass: Values, running: RunningLaw) -> Any:
+        """The same per unit of mass, in kgf/t."""
+        return evaluate(
+            lambda speed, mass: self._force(speed, mass, running) / mass,
+            SPECIFIC_RESISTANCE,
+            "specific resistance",
+            "kgf/t",
+            speed=(speed, SPEED, "not negative"),
+            mass=(mass, MASS, "positive"),
+        )
+
+
+@_catalogued(
+    Record(
+        form="R = k·v², added to the running resistance",
+        units="any",
+        range="k was measured as 2.4 to 16 N/(m/s)² in tunnels of 87 to 27 m²",
+        source="Hansen, Nawaz and Olsson on Norwegian tunnels",
+        status="secondary",
+    )
+)
+@model
+class TunnelDrag(Model):
+    """What a tunnel adds to the resistance of a whole train. For a run, give it as `Tunnel.resistance`.
+
+    Examples
+    --------
+    >>> round(TunnelDrag("8 N/(m/s)^2").force("30 m/s").m_as("kN"), 6)
+    7.2
+    """
+
+    coefficient: Measured = Measured(FORCE_PER_SPEED_SQUARED, "not negative")
+    _: KW_ONLY
+    name: Name = Name()
+
+    def force(self, speed: Values) -> Any:
+        """The added resistance, with the whole train inside."""
+        return evaluate(
+            lambda speed: quadratic(0.0, 0.0, self._si.coefficient, speed),
+            FORCE,
+            "tunnel resistance",
+            speed=(speed, SPEED, "not negative"),
+        )
+
+
+@_catalogued(
+    Record(
+        form="r = 1000·(1 + K)·a/g, with K = 0.1",
+        units="r in kgf/t",
+        source=f"{TEXTBOOK}, section 2.5",
+        status="reproduced",
+    ),
+    *(
+        Record(
+            variant=service,
+            form=f"r = {low} to {high}; the middle is taken",
+            units="r in kgf/t",
+            source=f"{TEXTBOOK}, table 2.1",
+            status="reproduced",
+        )
+        for service, (low, high) in _ALLOWANCES.items()
+    ),
+)
+@model
+class Inertia(Model):
+    """The effort kept in hand for acceleration, written as a resistance. Give `service` or `acceleration`.
+
+    It is the `allowance` of the functions in `sizing`. A run needs none, since it accelerates the train's inertia.
+
+    Parameters
+    ----------
+    service : str, optional
+        ``"freight"``, ``"long_distance"``, ``"suburban"`` or ``"electric_train"``.
+    acceleration : quantity, optional
+    rotating_mass_factor : float
+        1 + K, used with `acceleration`.
+
+    Examples
+    --------
+    >>> round(Inertia("freight").specific().m_as("kgf/t"), 6)
+    2.5
+    """
+
+    service: Choice = Choice(_ALLOWANCES, None)
+    _: KW_ONLY
+    acceleration: MaybeMeasured = MaybeMeasured(ACCELERATION, "not negative")
+    rotating_mass_factor: Number = Number(1, 3, 1.1)
+    name: Name = Name()
+
+    def __post_init__(self) -> None:
+        if (self._si.service is None) == (self._si.acceleration is None):
+            raise InputError("Inertia: give either a service, like 'freight', or an acceleration, like '0.05 m/s^2'")
+
+    @property
+    def _specific(self) -> float:
+        if self._si.service is None:
+            return float(self.rotating_mass_factor * self._si.acceleration)
+        return sum(_ALLOWANCES[self.service]) / 2 * GRAVITY * PERMILLE
+
+    def specific(self) -> Quantity:
+        """The allowance in kgf/t."""
+        return from_si(self._specific, SPECIFIC_RESISTANCE).to("kgf/t")
+
+    def force(self, mass: Values) -> Any:
+        """The allowance for a train of this mass."""
+        return evaluate(lambda mass: self._specific * mass, FORCE, "inertia allowance", mass=(mass, MASS, "positive"))
+
+
+class OrLaw(MaybeMeasured):
+    """A quantity, which may also be given as the law that holds it."""
+
+    def __init__(self, law: type[Model], field: str) -> None:
+        inner: Measured = vars(law)[field]
+        super().__init__(inner.dimension, inner.bound)
+        self.law, self.inner = law, field
+
+    def __set__(self, instance: Any, value: QuantityLike | Starting | TunnelDrag | None) -> None:
+        super().__set__(instance, getattr(value, self.inner) if isinstance(value, self.law) else value)  # type: ignore[arg-type]
