@@ -1,0 +1,162 @@
+"""One journey in a timetable: a train on a route, or a table of what it draws."""
+
+from dataclasses import KW_ONLY
+from typing import Any, TypeVar
+
+from railtraction.driving import Fastest, Strategy
+from railtraction.errors import InputError
+from railtraction.operation._clock import Clock
+from railtraction.stock import Train
+from railtraction.track import Route
+from railtraction.track._checks import SAME_PLACE
+from railtraction.units._convert import show, to_number
+from railtraction.units._dimensions import GRADIENT, LENGTH, POSITION, POWER, SPEED, TIME
+from railtraction.units._fields import Field, Flag, MaybeMeasured, Measured, Model, Name, Part, Parts, model
+
+Kind = TypeVar("Kind")
+
+
+class Track(Field[Kind, Kind]):
+    """The number of a track, counted from 0."""
+
+    def hold(self, value: Any, field: str) -> int:
+        number = to_number(value, field, 0)
+        if number != int(number):
+            raise InputError(f"{field}: {number:g} must be a whole number; tracks are counted from 0")
+        return int(number)
+
+
+class _Named(Part[Kind]):
+    """A part that is shown by its name alone, since it is long."""
+
+    def describe(self, held: Any) -> str:
+        return f"<{held.name or type(held).__name__}{', reversed' * getattr(held, 'reverse', False)}>"
+
+
+@model
+class Service(Model):
+    """One journey of a train.
+
+    Parameters
+    ----------
+    train : Train
+    route : Route
+        Use ``route.reversed()`` for the other direction.
+    departure : time of day
+        Such as ``"06:30"``, ``"25:10:30"`` for after midnight, or a time since midnight.
+    driving : Strategy
+    track : int, optional
+        Counted from 0. By default 0 with the chainage and 1 against it, or 0 on a network of one track.
+    origin, destination : quantity, optional
+        Where the service starts and ends, if it runs only a part of the route.
+    """
+
+    train: _Named[Train] = _Named(Train, "rt.Train([locomotive, ...], brake=...)")
+    route: _Named[Route] = _Named(Route, "rt.Route(length=..., speed_limits=...)")
+    _: KW_ONLY
+    departure: Clock = Clock()
+    driving: Part[Strategy] = Part(Strategy, "driving.Fastest()", Fastest())
+    track: Track[int | None] = Track(None)
+    origin: MaybeMeasured = MaybeMeasured(POSITION)
+    destination: MaybeMeasured = MaybeMeasured(POSITION)
+    name: Name = Name()
+
+    def __post_init__(self) -> None:
+        route, (origin, destination) = self.route, self._ends
+        for field, place in (("origin", origin), ("destination", destination)):
+            if not -SAME_PLACE <= route._distance(place) <= route._si.length + SAME_PLACE:
+                first, last = (show(route._chainage(end), POSITION) for end in (0.0, route._si.length))
+                raise InputError(f"Service.{field}: {show(place, POSITION)} is off the route, from {first} to {last}")
+        if route._distance(destination) - route._distance(origin) < 1e-3 - SAME_PLACE:
+            raise InputError(
+                f"Service.destination: {show(destination, POSITION)} is not beyond the origin, "
+                f"{show(origin, POSITION)}; for the other direction give route.reversed()"
+            )
+
+    @property
+    def _ends(self) -> tuple[float, float]:
+        given, route = self._si, self.route
+        return (
+            route._chainage(0.0) if given.origin is None else given.origin,
+            route._chainage(route._si.length) if given.destination is None else given.destination,
+        )
+
+    @property
+    def _reverse(self) -> bool:
+        return self.route.reverse
+
+
+@model
+class Section(Model):
+    """One row of a `TableService`: a stretch at steady speed and power.
+
+    Parameters
+    ----------
+    duration : quantity
+    power : quantity
+        At the collector; negative where it is returned.
+    length, speed : quantity, optional
+        Give one of them, or neither for a train that stands.
+    gradient : quantity
+        Uphill in the direction of travel. It serves only to draw the profile.
+    """
+
+    _: KW_ONLY
+    duration: Measured = Measured(TIME, "positive")
+    power: Measured = Measured(POWER, default=0)
+    length: MaybeMeasured = MaybeMeasured(LENGTH, "not negative")
+    speed: MaybeMeasured = MaybeMeasured(SPEED, "not negative")
+    gradient: Measured = Measured(GRADIENT, default=0)
+    name: Name = Name()
+
+    def __post_init__(self) -> None:
+        if self._si.length is not None and self._si.speed is not None:
+            raise InputError("Section: give length or speed, not both; the duration fixes the other")
+
+    @property
+    def _distance(self) -> float:
+        return float(self._si.length or (self._si.speed or 0.0) * self._si.duration)
+
+
+@model
+class TableService(Model):
+    """A journey given as a table of power and duration. It keeps its times whatever the voltage.
+
+    Parameters
+    ----------
+    sections : list of Section
+        In the order of travel.
+    departure : time of day
+    origin : quantity
+        The chainage at which it starts.
+    reverse : bool
+        Whether it runs against the chainage.
+    track : int, optional
+        As for `Service`.
+
+    Examples
+    --------
+    >>> TableService([Section(duration="32 min", power="2070 kW", speed="19 mph")], departure="06:00").departure
+    <Quantity(21600.0, 'second')>
+    """
+
+    sections: Parts[Section] = Parts(Section, "operation.Section(duration='32 min', power='2070 kW', speed='19 mph')")
+    _: KW_ONLY
+    departure: Clock = Clock()
+    origin: Measured = Measured(POSITION, default=0)
+    reverse: Flag = Flag(False)
+    track: Track[int | None] = Track(None)
+    name: Name = Name()
+
+    def __post_init__(self) -> None:
+        if not self.sections:
+            raise InputError("TableService.sections: give at least one operation.Section(duration=..., power=...)")
+
+    @property
+    def _ends(self) -> tuple[float, float]:
+        distance = sum(section._distance for section in self.sections)
+        return self._si.origin, self._si.origin + (-distance if self.reverse else distance)
+
+    @property
+    def _reverse(self) -> bool:
+        return self.reverse

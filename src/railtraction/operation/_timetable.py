@@ -1,0 +1,107 @@
+"""The services of a day."""
+
+import math
+from dataclasses import KW_ONLY
+from typing import Any, Self
+
+from railtraction.driving import Fastest, Strategy
+from railtraction.errors import InputError
+from railtraction.operation._clock import ClockLike, time_of_day, to_clock
+from railtraction.operation._service import Service, TableService
+from railtraction.stock import Train
+from railtraction.track import Route
+from railtraction.units._convert import QuantityLike, from_si, to_si
+from railtraction.units._dimensions import TIME
+from railtraction.units._fields import Flag, Model, Name, Parts, model
+
+_FASTEST = Fastest()
+_MOST_DEPARTURES = 100_000
+
+
+class _Services(Parts[Service | TableService]):
+    def describe(self, held: Any) -> str:
+        departures = [service._si.departure for service in held]
+        return f"<{len(held)}, leaving from {time_of_day(min(departures))} to {time_of_day(max(departures))}>"
+
+
+@model
+class Timetable(Model):
+    """Services on one line, which share its chainage. Join timetables with ``+``.
+
+    There is no signalling: each service runs as if it were alone. `overlaps` tells where that cannot be.
+
+    Parameters
+    ----------
+    services : list of Service or TableService
+        Results keep this order.
+    """
+
+    services: _Services = _Services((Service, TableService), "rt.Service(train, route, departure='06:00')")
+    _: KW_ONLY
+    name: Name = Name()
+
+    def __post_init__(self) -> None:
+        if not self.services:
+            raise InputError("Timetable.services: give at least one, like rt.Service(train, route, departure='06:00')")
+
+    @classmethod
+    def regular(
+        cls,
+        train: Train,
+        route: Route,
+        *,
+        headway: QuantityLike,
+        start: ClockLike,
+        end: ClockLike,
+        both_ways: bool = False,
+        offset: QuantityLike = 0,
+        driving: Strategy = _FASTEST,
+        track: int | None = None,
+        origin: QuantityLike | None = None,
+        destination: QuantityLike | None = None,
+        name: str | None = None,
+    ) -> Self:
+        """A departure every `headway` from `start` until, but not at, `end`.
+
+        With `both_ways`, each has a partner that leaves the other end `offset` later. The other arguments
+        are those of `Service`.
+
+        Examples
+        --------
+        >>> import railtraction as rt
+        >>> train, route = rt.examples.regional_train(), rt.examples.valley_line()
+        >>> Timetable.regular(train, route, headway="30 min", start="23:00", end="25:00", both_ways=True)
+        Timetable(services=<8, leaving from 23:00:00 to 24:30:00>)
+        """
+        first, last = to_clock(start, "start"), to_clock(end, "end")
+        spacing, lag = to_si(headway, TIME, "headway", "positive"), to_si(offset, TIME, "offset")
+        if last <= first:
+            raise InputError(
+                f"end: {time_of_day(last)} is not after the start; write 1 a.m. of the next day as '25:00'"
+            )
+        if (last - first) / spacing > _MOST_DEPARTURES:
+            raise InputError(f"headway: that makes over {_MOST_DEPARTURES:,} departures; check its unit")
+        ways = [(Service(train, route, departure=0, origin=origin, destination=destination), 0.0)]
+        if Flag().hold(both_ways, "both_ways"):
+            ways.append((Service(train, route.reversed(), departure=0, origin=destination, destination=origin), lag))
+        elif lag:
+            raise InputError("offset: it shifts the other direction; give both_ways=True, or leave it out")
+        services = [
+            Service(
+                train,
+                way.route,
+                departure=from_si(first + index * spacing + delay, TIME),
+                driving=driving,
+                track=track,
+                origin=way.origin,
+                destination=way.destination,
+            )
+            for index in range(max(1, math.ceil((last - first) / spacing - 1e-9)))
+            for way, delay in ways
+        ]
+        return cls(services, name=name)
+
+    def __add__(self, other: "Timetable") -> "Timetable":
+        if not isinstance(other, Timetable):
+            return NotImplemented
+        return Timetable(self.services + other.services, name=self.name or other.name)
