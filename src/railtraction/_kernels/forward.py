@@ -41,21 +41,22 @@ def closeness(square: float, position: float) -> float:
 
 
 @kernel
-def _gap(piece: Row, step: Row, kind: Integer, time: float) -> float:
+def _gap(piece: Row, step: Row, kind: Integer, side: float, time: float) -> float:
     square, rate = envelope_at(piece, min(step.end, step.position + dense.distance_at(step, time)))
     if kind == _PARTING:
-        return rate - dense.acceleration_at(step, time)
+        return side * (rate - dense.acceleration_at(step, time))
     speed = dense.speed_at(step, time)
-    return speed * speed - square
+    return side * (speed * speed - square)
 
 
 @kernel
-def _time_of_gap(piece: Row, step: Row, kind: Integer, level: float, late: float) -> float:
-    early, before, after = 0.0, _gap(piece, step, kind, 0.0) - level, _gap(piece, step, kind, late) - level
+def _time_of_gap(piece: Row, step: Row, kind: Integer, side: float, level: float, late: float) -> float:
+    early = 0.0
+    before, after = _gap(piece, step, kind, side, early) - level, _gap(piece, step, kind, side, late) - level
     enough = 0.01 * closeness(step.speed * step.speed, step.end)
     for attempt in range(100):
         time = dense.next_guess(early, before, late, after, attempt)
-        value = _gap(piece, step, kind, time) - level
+        value = _gap(piece, step, kind, side, time) - level
         if abs(value) < enough:
             return time
         early, before, late, after = dense.narrow(early, before, late, after, time, value)
@@ -63,26 +64,29 @@ def _time_of_gap(piece: Row, step: Row, kind: Integer, level: float, late: float
 
 
 @kernel
-def _end_at_envelope(piece: Row, step: Row, square: float, rate: float) -> None:
-    """Cut the step where it meets the envelope, which has `square` and `rate` at the step's start."""
-    # A step that begins on the envelope must clear it by a margin, or it could meet it again at once.
-    level = max(0.0, step.speed * step.speed - square + 0.5 * closeness(square, step.position))
+def end_at_curve(piece: Row, step: Row, square: float, rate: float, side: float) -> None:
+    """Cut the step where it meets a curve from below (`side` 1) or above (-1).
+
+    The curve has `square` and `rate` at the step's start.
+    """
+    # A step that begins on the curve must clear it by a margin, or it could meet it again at once.
+    level = max(0.0, side * (step.speed * step.speed - square) + 0.5 * closeness(square, step.position))
     late = step.duration
     end_square, end_rate = envelope_at(piece, step.end)
-    if step.end_speed * step.end_speed - end_square <= level:
-        if not (2.0 * step.c2 > rate and dense.acceleration_at(step, late) < end_rate):
+    if side * (step.end_speed * step.end_speed - end_square) <= level:
+        if not (side * (2.0 * step.c2 - rate) > 0.0 and side * (dense.acceleration_at(step, late) - end_rate) < 0.0):
             return
-        late = _time_of_gap(piece, step, _PARTING, 0.0, late)
-        if _gap(piece, step, _ABOVE, late) <= level:
+        late = _time_of_gap(piece, step, _PARTING, side, 0.0, late)
+        if _gap(piece, step, _ABOVE, side, late) <= level:
             return
     end = step.end
-    dense.cut(step, _time_of_gap(piece, step, _ABOVE, level, late))
+    dense.cut(step, _time_of_gap(piece, step, _ABOVE, side, level, late))
     step.end = min(step.end, end)
     step.end_speed = math.sqrt(max(0.0, envelope_at(piece, step.end)[0]))
 
 
 @kernel
-def _follow(train: Row, bands: Rows, segment: Row, mode: Integer, piece: Row, step: Row) -> None:
+def follow(train: Row, bands: Rows, segment: Row, mode: Integer, piece: Row, step: Row) -> None:
     """Take the rest of a piece of the envelope, for as long as `mode` could keep up with it."""
     begun = dense.time_at_position(piece, step.position)
     step.speed, step.c2, step.c3, step.c4, step.c5 = piece.speed, piece.c2, piece.c3, piece.c4, piece.c5
@@ -130,7 +134,7 @@ def _move(train: Row, bands: Rows, segment: Row, piece: Row, state: Row, longest
             mode, rate = COAST, coasting
     most = 0.0 if holds else rate
     if speed * speed >= square - closeness(square, position) and most >= envelope_rate - SLACK:
-        _follow(train, bands, segment, mode, piece, step)
+        follow(train, bands, segment, mode, piece, step)
         return True
     if speed <= STANDSTILL and most <= 0.0:
         return False
@@ -145,7 +149,7 @@ def _move(train: Row, bands: Rows, segment: Row, piece: Row, state: Row, longest
         following = free_step(train, band, segment, mode, 1.0, step, size, piece.end, ceiling, floor)
         if size == state.step_size or following < size:
             state.step_size = following
-    _end_at_envelope(piece, step, square, envelope_rate)
+    end_at_curve(piece, step, square, envelope_rate, 1.0)
     return True
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from railtraction._kernels import layout, sampling
 from railtraction._kernels.layout import Floats, Rows
 from railtraction._kernels.run import Motion
+from railtraction._kernels.steering import EASED, STEADY
 from railtraction.units._datasets import attributes
 from railtraction.units._dimensions import ACCELERATION, FORCE, GRADIENT, LENGTH, POSITION, POWER, SPEED, TIME
 
@@ -40,9 +41,10 @@ def kinds_of(motion: Motion) -> Rows:
     steps = motion.steps
     mode, segment = steps["mode"], steps["segment"]
     kinds = np.full(len(steps), _BRAKE)
-    kinds[mode == layout.POWER] = _ACCELERATE
-    kinds[(mode == layout.COAST) | ((mode == layout.POWER) & (motion.course["powered"][segment] == 0))] = _COAST
-    kinds[mode == layout.HOLD] = _CRUISE
+    pulling = (mode == layout.POWER) | (mode == EASED)
+    kinds[pulling] = _ACCELERATE
+    kinds[(mode == layout.COAST) | (pulling & (motion.course["powered"][segment] == 0))] = _COAST
+    kinds[(mode == layout.HOLD) | (mode == STEADY)] = _CRUISE
     kinds[mode == layout.DWELL] = _DWELL
     kinds[(mode == layout.TRACE) & (steps["end_speed"] > steps["speed"])] = _ACCELERATE
     if (wayside := mode == layout.WAYSIDE).any():
