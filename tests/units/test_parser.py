@@ -1,3 +1,4 @@
+import itertools
 import math
 import subprocess
 import sys
@@ -61,7 +62,7 @@ READ = {
     },
     d.AREA: {"1000 kcmil": 506.70748e-6, "1000 mcm": 506.70748e-6, "10 m**2": 10},
     d.GRADIENT: {
-        **{"15 permille": 0.015, "15 ‰": 0.015, "1.5%": 0.015, "15 mm/m": 0.015, "15 o/oo": 0.015},
+        **{"15 permille": 0.015, "15 ‰": 0.015, "1.5%": 0.015, "15 mm/m": 0.015, "15 o/oo": 0.015, "15 0/00": 0.015},
         **{"1 in 40": 0.025, "-1 in 40": -0.025, "1 in -40": -0.025, "1:40": 0.025},
     },
     d.SPECIFIC_RESISTANCE: {
@@ -89,7 +90,9 @@ READ = {
     },
     d.TEMPERATURE: {"20 °C": 293.15, "68 degF": 293.15, "300 K": 300},
     d.ENERGY: {"1 kwh": 3.6e6, "1 kW h": 3.6e6, "1 kW-h": 3.6e6},
-    d.TIME: {"2 MIN": 120, "30 S": 30},
+    d.TIME: {"2 MIN": 120, "30 S": 30, "2 min.": 120, "2 minutos": 120},
+    d.VOLTAGE: {"3 Kilovolts": 3000, "3 KV": 3000},
+    d.Dimension("a conductivity", "S/m", "S/m", "1 S/m"): {"58 MS/m": 58e6, "58 mS/m": 0.058},
 }
 
 
@@ -121,6 +124,16 @@ def test_what_engineers_write(text, dimension, value):
         ("80 kmhh", d.SPEED, "did you mean 'kmh'"),
         ("4 mw", d.POWER, "megawatt or milliwatt"),
         ("1 N/kg m", d.SPEED, "brackets"),
+        ("12 km 1", d.LENGTH, "cannot read"),
+        ("12 km1", d.LENGTH, "cannot read"),
+        ("1₂ m", d.LENGTH, "plain digits"),
+        ("1.² m", d.LENGTH, "cannot read"),
+        ("2·300 m", d.LENGTH, "cannot read"),
+        ("5 Mm", d.LENGTH, "mm or megameter"),
+        ("5 MV", d.VOLTAGE, "mV or megavolt"),
+        ("5 mWh", d.ENERGY, "MWh or milliwatt_hour"),
+        ("2 % %", d.GRADIENT, "cannot read"),
+        ("1 in 80 .5", d.GRADIENT, "not a gradient"),
         ("1 in 0", d.GRADIENT, "not a gradient"),
         ("2 deg", d.GRADIENT, "not the unit"),
         (80, d.SPEED, "'80 km/h'"),
@@ -136,7 +149,9 @@ def test_what_is_refused(value, dimension, message):
         to_si(value, dimension, "field")
 
 
-words = st.sampled_from([*"109,.e-+()/*^²:%hmt_ ", "**", "in", "km", "degC", "decibel", "rad", "octave", "per"])
+words = st.sampled_from(
+    [*"109,.e-+()/*^²:%hmt_ ", "**", "in", "km", "degC", "decibel", "rad", "octave", "per", "·", "₂", "°"]
+)
 
 
 @settings(max_examples=1000)
@@ -148,6 +163,23 @@ def test_any_text_gives_a_finite_value_or_our_error(text):
         except rt.InputError:
             continue
         assert math.isfinite(value)
+
+
+@pytest.mark.parametrize("text", ["5 kWh/t-km", "5 Wh/t.km", "5 W/m·K", "5 W/m K*s", "5 ft 1 in", "1 h 1 min"])
+def test_without_a_dimension_to_check_against_nothing_is_guessed(text):
+    with pytest.raises(rt.UnitError):
+        rt.Q(text)
+
+
+def test_a_prefixed_symbol_means_what_it_does_in_si_or_is_refused():
+    for prefix, symbol in itertools.product(
+        "nmkMG", ["m", "g", "s", "N", "W", "J", "Wh", "Pa", "V", "A", "Ah", "ohm", "S", "Hz"]
+    ):
+        try:
+            quantity = rt.Q(f"1 {prefix}{symbol}")
+        except rt.UnitError:
+            continue
+        assert quantity.m_as(prefix + symbol) == approx(1)
 
 
 def test_quantities_of_another_registry():

@@ -23,8 +23,9 @@ _LONGEST, _MOST_WORDS = 120, 8
 _NUMBER = re.compile(r"([+-]?) ?((?:[0-9]|[.,](?=[0-9]))(?:[0-9.,']| (?=[0-9]))*)([eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([,.' ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,]([0-9]+))?")
 _ONE_IN = re.compile(r"([+-]?) ?1 ?(?:in|en|:) ?([+-]?[0-9][0-9.,' ]*)", re.IGNORECASE)
-_TOKEN = re.compile(r" ?(?:((?:[^\W0-9]|[%‰°])+|1(?![0-9]))|([*/(])|(\)))(?: ?\^ ?(-?[1-4])|(-?[1-4]))?(?![0-9])")
-_SIGNS = str.maketrans("−–‐·⋅×’º", "---***'°")
+_TOKEN = re.compile(r" ?(?:((?:[^\W0-9]|[%‰°])+|1(?= ?/|$))|([*/(])|(\)))(?: ?\^ ?(-?[1-4])|(-1|-?[2-4]))?(?![0-9])")
+_SIGNS = str.maketrans("−–‐·⋅×’º", "---···'°")
+_USUAL = re.compile(r"([+-]?(?:0|[1-9][0-9]{0,19})(?:\.[0-9]{1,25})?) ([A-Za-z][A-Za-z/]{0,20})")
 
 Factors = list[tuple[str, int]]
 
@@ -45,7 +46,10 @@ def _tidy(text: str) -> str:
     if len(text) > _LONGEST:
         raise UnitError(f"{text[:30]!r}... is too long to be a quantity")
     # Folding would run a superscript into the number before it, and read 10³ as 103.
-    text = re.sub(r"(?<=[0-9 ])([⁻⁰¹²³⁴-⁹¼-¾⅐-⅞])", r"^\1", text)
+    text = re.sub(r"(?<=[0-9 .,'’])([⁻⁰¹²³⁴-⁹¼-¾⅐-⅟])", r"^\1", text)
+    for letter in "" if text.isascii() else text:
+        if unicodedata.normalize("NFKC", letter)[0].isdigit() and not re.match("[0-9０-９⁰¹²³⁴-⁹¼-¾⅐-⅟]", letter):
+            raise UnitError(f"cannot read {letter!r} in {text!r}; write plain digits")
     return " ".join(unicodedata.normalize("NFKC", text.translate(_SIGNS)).translate(_SIGNS).split())
 
 
@@ -64,10 +68,12 @@ def _digits(digits: str) -> str:
 
 def split(text: str) -> tuple[float, str]:
     """The number at the start of the text, and the rest. ``1 in 40`` is a number without dimension."""
-    text = _tidy(text)
+    if usual := _USUAL.fullmatch(text):  # Long files hold little else.
+        return float(usual[1]), usual[2]
+    text = re.sub(r" 0/00$", " ‰", _tidy(text))
     if slope := _ONE_IN.fullmatch(text):
-        run = split(slope[2])[0]
-        if run == 0 or (slope[1] and slope[2][0] in "+-"):
+        run, rest = split(slope[2])
+        if run == 0 or rest or (slope[1] and slope[2][0] in "+-"):
             raise UnitError(f"{text!r} is not a gradient; write it like '1 in 80', '-1 in 80' or '0 permille'")
         return (-1 if slope[1] == "-" else 1) / run, "dimensionless"
     number = _NUMBER.match(text)
@@ -84,7 +90,8 @@ def _factors(text: str) -> Factors:
     spelt = _tidy(text).replace("**", "^")
     for phrase, word in PHRASES.items():
         spelt = re.sub(phrase, word, spelt, flags=re.IGNORECASE)
-    spelt = re.sub(r"(?<=[^\W0-9])[-.](?=[^\W0-9])", "*", spelt)
+    spelt = re.sub(r"(?<=[^\W0-9])[-.](?=[^\W0-9])|(?<=[\w)]) ?· ?(?=[\w(°])", " ", spelt)
+    spelt = re.sub(r"(?<=[^\W0-9])\.$", "", spelt)
     unreadable = UnitError(f"cannot read the unit {text!r}; write it like 'km/h' or 'kN/(km/h)^2'")
     groups: list[tuple[int, Factors]] = [(1, [])]
     place, sign, divided, expects_word = 0, 1, [False], True
@@ -93,7 +100,10 @@ def _factors(text: str) -> Factors:
         if not token or (token[2] and (token[4] or token[5])):
             raise unreadable
         place, power = token.end(), int(token[4] or token[5] or 1)
-        if (token[1] or token[2] == "(") and sign > 0 and divided[-1] and token[1] != "1" and _is_loose(spelt):
+        if token[1] == "1" and (not expects_word or power != 1):
+            raise unreadable
+        # J/kg K and kWh/t-km are read both ways. With an explicit *, the order of arithmetic holds.
+        if (token[1] or token[2] == "(") and divided[-1] and not expects_word:
             raise UnitError(f"{text!r} is ambiguous; put all that divides in brackets, like 'J/(kg*K)'")
         if token[1]:
             groups[-1][1].extend([] if token[1] == "1" else [(token[1], sign * power)])
@@ -109,27 +119,25 @@ def _factors(text: str) -> Factors:
         sign, expects_word = -1 if token[2] == "/" else 1, bool(token[2])
         divided[-1] |= sign < 0
     factors = groups[0][1]
+    if sum(word in ("%", "‰") and power > 0 for word, power in factors) > 1:
+        raise unreadable
     if len(groups) > 1 or expects_word or len(factors) > _MOST_WORDS or any(abs(p) > 6 for _, p in factors):
         raise unreadable
     return factors
 
 
-def _is_loose(unit: str) -> bool:
-    """``J/kg K`` is read both ways. With an explicit ``*``, the order of arithmetic holds."""
-    return "*" not in unit
-
-
 def _meanings(word: str) -> list[str]:
     """What a word may mean in any letter case."""
-    if word.lower() in AMBIGUOUS:
-        raise UnitError(f"{word!r} is ambiguous; write {AMBIGUOUS[word.lower()]}")
+    if choices := AMBIGUOUS.get(word) or AMBIGUOUS.get(word.lower()):
+        raise UnitError(f"{word!r} is ambiguous; write {choices}")
     if word.lower() in FOLDED:
         return FOLDED[word.lower()]
     # Only a name spelt out is left to pint, whose prefixes give almost any short word a meaning.
     if len(word) > 4 and word.isascii():
-        for prefix, name, _ in registry().parse_unit_name(word):
-            if word in (prefix + name, prefix + name + "s") and (name, bool(prefix)) != ("ton", True):
-                return [prefix + name]
+        for spelt in (word, word.lower()):
+            for prefix, name, _ in registry().parse_unit_name(spelt):
+                if spelt in (prefix + name, prefix + name + "s") and (name, bool(prefix)) != ("ton", True):
+                    return [prefix + name]
     close = difflib.get_close_matches(word, EXACT, n=1)
     raise UnitError(f"unknown unit {word!r}" + (f"; did you mean {close[0]!r}?" if close else ""))
 

@@ -9,10 +9,10 @@ _SPELLINGS = {
     "foot": "ft foot feet",
     "yard": "yd yard yards",
     "mile": "mi mile miles",
-    "second": "s sec secs seg second seconds",
+    "second": "s sec secs seg second seconds segundo segundos",
     "millisecond": "ms",
-    "minute": "min mins minute minutes",
-    "hour": "h hr hrs hour hours",
+    "minute": "min mins minute minutes minuto minutos",
+    "hour": "h hr hrs hour hours hora horas",
     "day": "d day days",
     "year": "yr year years",
     "kilogram": "kg",
@@ -34,6 +34,7 @@ _SPELLINGS = {
     "force_kilogram": "kgf kp",
     "force_metric_ton": "tf",
     "force_pound": "lbf",
+    "kip": "kip kips",
     "newton*meter": "Nm",
     "kilonewton*meter": "kNm",
     "watt": "W",
@@ -70,6 +71,7 @@ _SPELLINGS = {
     "nanoohm": "nohm nΩ",
     "siemens": "S",
     "millisiemens": "mS",
+    "megasiemens": "MS",
     "circular_mil": "cmil",
     "kilocircular_mil": "kcmil MCM",
     "hertz": "Hz",
@@ -86,6 +88,16 @@ _SPELLINGS = {
 
 _TONS = "t (1000 kg), short_ton (907 kg) or long_ton (1016 kg)"
 AMBIGUOUS = {"ton": _TONS, "tons": _TONS, "mt": _TONS, "tonf": "tf (1000 kgf), lbf or kN"}
+# In another letter case each of these is a known unit, a thousand million times larger or smaller.
+AMBIGUOUS |= {
+    "Mm": "mm or megameter",
+    "MV": "mV or megavolt",
+    "MA": "mA or megaampere",
+    "mJ": "MJ or millijoule",
+    "mWh": "MWh or milliwatt_hour",
+    "mPa": "MPa or millipascal",
+    "nm": "Nm or nanometer",
+}
 
 # Phrases that are one word of a unit.
 PHRASES = {
@@ -93,6 +105,7 @@ PHRASES = {
     r"per cent\b": "%",
     r"\b(short|long|metric) ton(?:ne)?s?\b": r"\1_ton",
     r"\bper\b": "/",
+    r"° (?=[CF]\b)": "°",
 }
 
 # A word as written, and in lower case, with its meanings.
