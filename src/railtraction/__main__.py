@@ -6,9 +6,10 @@ import sys
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import railtraction as rt
+from railtraction.io._writing import replacing
 from railtraction.motion._results import kilometres
 from railtraction.units._display import clock, text_table
 
@@ -16,6 +17,13 @@ from railtraction.units._display import clock, text_table
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"error: {message}; see --help\n")
+
+
+def _pair(text: str) -> tuple[str, str]:
+    first, sign, second = text.rpartition("=")
+    if not sign:
+        raise argparse.ArgumentTypeError(f"{text!r} has no =")
+    return first, second
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -27,10 +35,18 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("train", metavar="TRAIN", help="the file that holds the train")
     run.add_argument("route", metavar="ROUTE", help="the file that holds the route")
     run.add_argument("--train-id", metavar="ID", help="which train, if the file holds several")
-    run.add_argument("--route-id", metavar="ID", help="which route, if the file holds several")
+    run.add_argument("--route-id", metavar="ID", help="which route or sheet, if the file holds several")
+    sheet = run.add_argument_group("for a route in a spreadsheet")
+    several: dict[str, Any] = {"action": "append", "default": [], "type": _pair}
+    sheet.add_argument("--column", metavar="HEADER=NAME", help="columns=, like Vmax=speed_limit", **several)
+    sheet.add_argument("--unit", metavar="NAME=UNIT", help="units=, like position=km", **several)
+    sheet.add_argument("--speed-limit", metavar="SPEED", help="for a file without limits, like '80 km/h'")
+    sheet.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
+    sheet.add_argument("--encoding", metavar="NAME", help="the code page, like cp1250")
     for command in (demo, run):
         command.add_argument("--plot", metavar="FILE", help="draw the run to a .png, .svg or .pdf file")
         command.add_argument("--csv", metavar="FILE", help="write the trajectory, with units in the header")
+        command.add_argument("--export", metavar="FILE", help="write the whole result to a .xlsx or .nc file")
     return parser
 
 
@@ -56,25 +72,32 @@ def _write_plot(run: rt.Run, path: str) -> None:
     if kind not in figure.canvas.get_supported_filetypes() or kind == "pgf":
         raise rt.InputError(f"--plot: cannot draw a .{kind} file; end the name in .png, .svg or .pdf")
     run.plot(figure.add_subplot())
-    figure.savefig(path, format=kind)
+    with replacing(path) as draft:
+        figure.savefig(draft, format=kind)
 
 
-def _write_csv(run: rt.Run, path: str) -> None:
-    trajectory = run.trajectory
-    units = {name: values.attrs["units"] for name, values in trajectory.variables.items() if "units" in values.attrs}
-    table = trajectory.to_dataframe().reset_index()
-    table.rename(columns={name: f"{name} [{unit}]" for name, unit in units.items()}).to_csv(path, index=False)
+def _route(arguments: argparse.Namespace) -> rt.Route:
+    columns = {header: role or None for header, role in arguments.column}
+    return rt.io.read_route(
+        arguments.route,
+        id=arguments.route_id,
+        speed_limit=arguments.speed_limit,
+        columns=columns or None,
+        units=dict(arguments.unit) or None,
+        decimal=arguments.decimal,
+        encoding=arguments.encoding,
+    )
 
 
 def _simulate(arguments: argparse.Namespace) -> rt.Run:
     if arguments.command == "demo":
         return rt.simulate(rt.examples.regional_train(), rt.examples.valley_line())
     inputs = {Path(arguments.train).resolve(), Path(arguments.route).resolve()}
-    for output in filter(None, (arguments.plot, arguments.csv)):
+    for output in filter(None, (arguments.plot, arguments.csv, arguments.export)):
         if Path(output).resolve() in inputs:
             raise rt.InputError(f"{output}: this would overwrite an input; choose another name")
     train = rt.io.read_train(arguments.train, id=arguments.train_id)
-    return rt.simulate(train, rt.io.read_route(arguments.route, id=arguments.route_id))
+    return rt.simulate(train, _route(arguments))
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -92,7 +115,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         if arguments.plot:
             _write_plot(run, arguments.plot)
         if arguments.csv:
-            _write_csv(run, arguments.csv)
+            rt.io.export(run, arguments.csv, format="csv")
+        if arguments.export:
+            rt.io.export(run, arguments.export)
     except (rt.RailTractionError, OSError) as error:
         print("error:", " ".join(str(error).split()), file=sys.stderr)
         return 1

@@ -4,15 +4,15 @@ import contextlib
 import difflib
 import json
 import math
-import warnings
 from collections.abc import Collection, Iterator
 from typing import Any, NoReturn
 
-from ruamel.yaml import YAML
-from ruamel.yaml.error import YAMLError
-
 from railtraction.errors import InputError
+from railtraction.io import _yaml
+from railtraction.io._limits import DEEPEST, MOST_ROWS
 from railtraction.units._convert import brief
+
+_LONGEST_DOUBT = 2**17
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -24,30 +24,38 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return mapping
 
 
-def _yaml(text: str) -> Any:
-    # ruamel.yaml follows YAML 1.2, where 18:30 is text and 1e3 a number.
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        return YAML(typ="safe", pure=True).load(text)
+def _require_shallow(value: Any) -> None:
+    level = [value]
+    for _ in range(DEEPEST + 1):
+        inner = (item.values() if isinstance(item, dict) else item for item in level if isinstance(item, list | dict))
+        level = [each for items in inner for each in items]
+    if level:
+        raise RecursionError
+
+
+def _data(text: str) -> Any:
+    if text.count("\n") > MOST_ROWS:
+        raise InputError(f"it has more than {MOST_ROWS:,} lines; split it, or thin it out")
+    if not text.lstrip().startswith("{"):
+        return _yaml.load(text)
+    try:
+        value = json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        # YAML may begin with a brace too. It is slow to find that a long file is neither.
+        if len(text) < _LONGEST_DOUBT:
+            with contextlib.suppress(InputError):
+                return _yaml.load(text)
+        raise InputError(f"line {error.lineno}: {error.msg}; mend the JSON there") from None
+    _require_shallow(value)
+    return value
 
 
 def parse(text: str, source: str) -> "Node":
     try:
-        if text.lstrip().startswith("{"):
-            try:
-                return Node(json.loads(text, object_pairs_hook=_without_repeats), source)
-            except json.JSONDecodeError as error:
-                with contextlib.suppress(YAMLError):
-                    return Node(_yaml(text), source)
-                raise InputError(f"line {error.lineno}: {error.msg}; mend the JSON there") from None
-        return Node(_yaml(text), source)
-    except YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        problem = " ".join(str(getattr(error, "problem", None) or error).split())[:200]
-        raise InputError(f"{source}: {f'line {mark.line + 1}: ' if mark else ''}{problem}; mend the YAML") from None
+        return Node(_data(text), source)
     except RecursionError:
-        raise InputError(f"{source}: it is nested too deeply to be a train or a route") from None
-    except (ValueError, TypeError, AssertionError, LookupError, OverflowError) as error:
+        raise InputError(f"{source}: it is nested more than {DEEPEST} deep; check the brackets") from None
+    except (ValueError, TypeError, LookupError, OverflowError) as error:
         raise InputError(f"{source}: {error}") from None
 
 
@@ -78,14 +86,14 @@ class Node:
         # Aliases can make a short file hold a vast list, which must not be printed.
         return f"a {type(self.value).__name__}" if isinstance(self.value, list | dict | tuple) else brief(self.value)
 
-    def _mapping(self) -> dict[Any, Any]:
+    def mapping(self) -> dict[Any, Any]:
         if not isinstance(self.value, dict):
             self.fail(f"expected keys with values, not {self._shown()}")
         return self.value
 
     def only(self, keys: Collection[str]) -> "Node":
         """Refuse any other key, since a misspelt one would silently lose its value."""
-        for key in self._mapping():
+        for key in self.mapping():
             if key not in keys:
                 close = difflib.get_close_matches(str(key).lower()[:100], keys, n=1)
                 hint = f"did you mean {close[0]!r}?" if close else f"the keys here are {', '.join(sorted(keys))}"
@@ -93,7 +101,7 @@ class Node:
         return self
 
     def __contains__(self, key: str) -> bool:
-        return key in self._mapping()
+        return key in self.mapping()
 
     def __getitem__(self, key: str) -> "Node":
         if key not in self:
@@ -105,7 +113,10 @@ class Node:
             self.fail(f"expected a list, not {self._shown()}")
         if not least <= len(self.value) <= most:
             self.fail(f"it has {len(self.value)} items; give {least if least == most else f'at least {least}'}")
-        return [Node(item, self.source, f"{self.path}[{index}]") for index, item in enumerate(self.value)]
+        return [self.item(index) for index in range(len(self.value))]
+
+    def item(self, index: int) -> "Node":
+        return Node(self.value[index], self.source, f"{self.path}[{index}]")
 
     def number(self) -> float:
         if isinstance(self.value, bool) or not isinstance(self.value, int | float) or not abs(self.value) < 1e15:

@@ -62,7 +62,8 @@ def _chosen(document: Node, kind: str, keys: set[str], wanted: str | None) -> No
 
 
 def _name(entry: Node) -> str:
-    return next(entry[key].text() for key in ("name", "description", "id") if key in entry)
+    labels = (entry[key].text() for key in ("name", "description") if key in entry and entry[key].value is not None)
+    return next(filter(None, labels), entry["id"].text())
 
 
 def _kind(entry: Node) -> str:

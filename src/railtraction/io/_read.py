@@ -1,14 +1,42 @@
 """Tell a file's format from its content, and hand it to the reader of that format."""
 
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+from railtraction.errors import InputError
 from railtraction.io import _railtoolkit, _ttobench
+from railtraction.io._curve_sheets import EFFORT, TRACE, effort_of, trace_of
 from railtraction.io._documents import Node, parse
+from railtraction.io._files import loaded
+from railtraction.io._grids import is_workbook
+from railtraction.io._loading import is_saved
+from railtraction.io._route_sheets import ROUTE, route_of
+from railtraction.io._sheets import open_sheet
 from railtraction.io._text import PathLike, decode, read_bytes
 from railtraction.stock import Train
 from railtraction.track import Route
+from railtraction.traction import Table
+from railtraction.units._convert import QuantityLike
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+Columns: TypeAlias = Mapping[str, str | None] | None
+Units: TypeAlias = Mapping[str, str] | None
+Decimal: TypeAlias = Literal[".", ","] | None
+
+# A title above a table may look like YAML, so only the keys that mark a known format count.
+_DOCUMENT = re.compile(
+    r"""\A(?:\s|\#.*\n|---)*+\{|^%YAML|^ {0,8}["']?(?:schema|schema_version|format["']? *: *["']?railtraction\b"""
+    r"""|(?:trains|paths|vehicles|metadata)["']? *: *(?:$|[\[{\#&])|type: [A-Z]\w+$)""",
+    re.MULTILINE,
+)
 
 
-def _document(path: PathLike) -> Node:
-    return parse(decode(read_bytes(path), path), str(path))
+def _content(path: PathLike, encoding: str | None) -> bytes | str:
+    data = read_bytes(path)
+    return data if is_workbook(data) else decode(data, path, encoding)
 
 
 def _is_railtoolkit(document: Node) -> bool:
@@ -17,16 +45,120 @@ def _is_railtoolkit(document: Node) -> bool:
         return True
     if keys & {"metadata", "speed limits", "max traction force"}:
         return False
-    document.fail("the format is not known; give a railtoolkit or TTOBench file, in YAML or JSON")
+    document.fail("the format is not known; give a file that rt.io.save wrote, or one of railtoolkit or TTOBench")
 
 
-def read_train(path: PathLike, *, id: str | None = None) -> Train:
-    """Read a train from a railtoolkit or TTOBench file. `id` chooses one where the file holds several."""
-    document = _document(path)
+def _refuse(source: PathLike, reason: str, **options: object) -> None:
+    for name, value in options.items():
+        if value is not None:
+            raise InputError(f"{source}: {reason}; leave out {name}=")
+
+
+def read_train(path: PathLike, *, id: str | None = None, encoding: str | None = None) -> Train:
+    """Read a train from a file of `save`, railtoolkit or TTOBench. `id` chooses one where the file holds several."""
+    content = _content(path, encoding)
+    if isinstance(content, bytes):
+        raise InputError(f"{path}: a workbook holds no whole train; read its curve with rt.io.read_effort")
+    document = parse(content, str(path))
+    if is_saved(document):
+        _refuse(path, "it holds one train", id=id)
+        return loaded(document, Train)
     return (_railtoolkit.read_train if _is_railtoolkit(document) else _ttobench.read_train)(document, id)
 
 
-def read_route(path: PathLike, *, id: str | None = None) -> Route:
-    """Read a route from a railtoolkit or TTOBench file. `id` chooses one where the file holds several."""
-    document = _document(path)
+def read_route(
+    path: PathLike,
+    *,
+    id: str | None = None,
+    speed_limit: QuantityLike | None = None,
+    columns: Columns = None,
+    units: Units = None,
+    decimal: Decimal = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Route:
+    """Read a route from CSV, TSV or xlsx, or from a file of `save`, railtoolkit or TTOBench.
+
+    The format is told from the content. A spreadsheet has a ``position`` column and any of ``speed_limit``,
+    ``gradient`` or ``height``, ``radius``, ``stop`` and ``dwell``. Its rows are in the order of travel, an empty
+    cell carries a limit, a gradient or a radius on, and the last row marks the end.
+
+    Parameters
+    ----------
+    path : str or path
+    id : str, optional
+        Which route, where a file holds several. In a workbook it is the sheet's name.
+    speed_limit : quantity, optional
+        For a spreadsheet that has no limits.
+    columns : dict, optional
+        Headers that are not known, each with the column that it is, like ``{"Vmax tipo N": "speed_limit"}``.
+        None leaves a column out.
+    units : dict, optional
+        For columns whose header and cells have none, like ``{"position": "km"}``. A unit is never guessed.
+    decimal : {".", ","}, optional
+        The decimal mark, where the file does not show what ``1,500`` or ``1.500`` means.
+    encoding : str, optional
+        The code page of text that is not Unicode or Windows-1252, like ``"cp1250"``.
+    sheet : str, optional
+        The sheet's name, where several hold a route.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, railtraction as rt
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "line.csv")
+    ...     _ = path.write_text("PK;Velocidad (km/h);Pendiente\\n0+000;80;1 in 80\\n2+500;;0\\n12+350;;")
+    ...     rt.io.read_route(path)
+    Route(length='12.35 km', speed_limits='80 km/h', gradients=<2 sections, 0 to 12.5 permille>)
+    """
+    options = ROUTE.options(columns, units, decimal, encoding, id if sheet is None else sheet)
+    content = _content(path, encoding)
+    if isinstance(content, bytes) or not _DOCUMENT.search(content, 0, 2**16):
+        return route_of(open_sheet(content, str(path), ROUTE, options), speed_limit)
+    given = {"speed_limit": speed_limit, "columns": columns, "units": units, "decimal": decimal, "sheet": sheet}
+    _refuse(path, "it is not a spreadsheet", **given)
+    document = parse(content, str(path))
+    if is_saved(document):
+        _refuse(path, "it holds one route", id=id)
+        return loaded(document, Route)
     return (_railtoolkit.read_route if _is_railtoolkit(document) else _ttobench.read_route)(document, id)
+
+
+def read_effort(
+    path: PathLike,
+    *,
+    columns: Columns = None,
+    units: Units = None,
+    decimal: Decimal = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Table:
+    """Read a curve of tractive or braking effort from CSV, TSV or xlsx, with the columns ``speed`` and ``force``.
+
+    A row without a force is left out. The options are those of `read_route`.
+    """
+    options = EFFORT.options(columns, units, decimal, encoding, sheet)
+    return effort_of(open_sheet(_content(path, encoding), str(path), EFFORT, options))
+
+
+def read_trace(
+    path: PathLike,
+    *,
+    columns: Columns = None,
+    units: Units = None,
+    decimal: Decimal = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> "xr.Dataset":
+    """Read a measured run from CSV, TSV or xlsx, with the columns ``time``, ``speed`` and perhaps ``position``.
+
+    A row without a speed is left out, and a missing position is interpolated in time. Times of day and ISO dates
+    are counted from the first row. The options are those of `read_route`.
+
+    Returns
+    -------
+    xarray.Dataset
+        Indexed by ``time``, in SI.
+    """
+    options = TRACE.options(columns, units, decimal, encoding, sheet)
+    return trace_of(open_sheet(_content(path, encoding), str(path), TRACE, options))

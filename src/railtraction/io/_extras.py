@@ -1,0 +1,23 @@
+"""Packages that only some formats need."""
+
+import importlib
+from typing import Any
+
+from railtraction.errors import RailTractionError
+
+_EXTRAS = {"openpyxl": ("xlsx", "excel"), "netCDF4": ("netCDF", "netcdf")}
+
+
+class MissingExtraError(RailTractionError, ImportError):
+    """An optional package is not installed."""
+
+
+def extra(module: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        files, name = _EXTRAS[package]
+        raise MissingExtraError(
+            f"{files} files need {package}, the extra railtraction[{name}]; install it with: pip install {package}"
+        ) from error

@@ -1,0 +1,151 @@
+"""Text tables and workbooks as numbered rows of cells."""
+
+import csv
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
+
+from railtraction.errors import InputError
+from railtraction.io._extras import extra
+from railtraction.io._limits import LARGEST_WORKBOOK, LONGEST_LINE, MOST_ROWS
+
+# A workbook's numbers stay floats, since they have no decimal mark to doubt. All else is text.
+Cell: TypeAlias = str | float
+Rows: TypeAlias = Iterator[tuple[int, Sequence[Cell]]]
+
+_END = "\0end"
+_UNCALCULATED = "(a formula that was never calculated)"
+
+
+class Grid(NamedTuple):
+    """One way to see a file as a table: a sheet of a workbook, or text split at a delimiter."""
+
+    source: str
+    rows: Callable[[], Rows]
+    delimiter: str = ""
+    sheet: str | None = None
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def is_uncalculated(cell: Cell) -> bool:
+    return cell == _UNCALCULATED
+
+
+def _too_long(source: str) -> InputError:
+    return InputError(f"{source}: has more than {MOST_ROWS:,} rows; split it, or thin it out")
+
+
+def _lines(text: str, source: str) -> Iterator[str]:
+    for number, line in enumerate(re.finditer(r".*\n|.+", text), 1):
+        if line.end() - line.start() > LONGEST_LINE:
+            raise InputError(f"{source}: row {number}: is longer than {LONGEST_LINE:,} characters; check the file")
+        yield line[0]
+    yield _END  # An open quote swallows this line, as it does every other after it.
+
+
+def _text_rows(text: str, source: str, delimiter: str) -> Rows:
+    number = 0
+    try:
+        for number, row in enumerate(csv.reader(_lines(text, source), delimiter=delimiter, skipinitialspace=True), 1):
+            if row and row[-1].endswith(_END):
+                if row == [_END]:
+                    return
+                number -= 1
+                break
+            yield number, row
+    except csv.Error:
+        pass
+    raise InputError(f'{source}: row {number + 1}: a cell does not end; close its quote (") or take it out')
+
+
+def text_grids(text: str, source: str) -> list[Grid]:
+    if text.count("\n") > MOST_ROWS:
+        raise _too_long(source)
+    return [Grid(source, partial(_text_rows, text, source, delimiter), delimiter) for delimiter in ",;\t|"]
+
+
+def _clock(seconds: float) -> str:
+    minutes, rest = divmod(round(abs(seconds), 6), 60)
+    text = f"{'-' * (seconds < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:09.6f}"
+    return text.rstrip("0").rstrip(".")
+
+
+def _shown(cell: Any) -> Cell:
+    """A cell's value, with the unit that its format shows."""
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        form = cell.number_format or ""
+        if "%" in form and "%" in re.sub(r'"[^"]*"|[\\_*].', "", form):
+            return f"{value * 100:.14e} %"
+        if re.search(r'[0#]("\+"|\\?\+)000(?!0)', form):
+            return f"{value:.16e} m"
+        return float(value)
+    if isinstance(value, datetime.time):
+        return _clock(value.hour * 3600 + value.minute * 60 + value.second + value.microsecond / 1e6)
+    if isinstance(value, datetime.timedelta):
+        return _clock(value.total_seconds())
+    return str(value)
+
+
+def _open(data: bytes, *, results: bool) -> Any:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # About styles and extensions, which do not bear on the values.
+        return extra("openpyxl").load_workbook(io.BytesIO(data), read_only=True, data_only=results, keep_links=False)
+
+
+def _cells(book: Any, name: str) -> Any:
+    sheet = book[name]
+    sheet.reset_dimensions()  # Some programs state a wrong size, which would cut the table short.
+    return sheet.iter_rows()
+
+
+def _damaged(source: str) -> InputError:
+    return InputError(f"{source}: cannot be read as an xlsx workbook; save it again as .xlsx or CSV, with no password")
+
+
+def _result(formula: Any, result: Any) -> Cell:
+    # A formula without a stored result must not pass for an empty cell, which carries a value on.
+    missing = formula.data_type == "f" and result.value is None and result.data_type == "n"
+    return _UNCALCULATED if missing else _shown(result)
+
+
+def _sheet_rows(data: bytes, book: Any, name: str, source: str) -> Rows:
+    results = None  # Reading them doubles the work, so it starts at the first formula.
+    try:
+        for number, row in enumerate(_cells(book, name), 1):
+            if number > MOST_ROWS:
+                raise _too_long(source)
+            if any(cell.data_type == "f" for cell in row):
+                results = results or enumerate(_cells(_open(data, results=True), name), 1)
+                stored = next(cells for place, cells in results if place == number)
+                yield number, [_result(*pair) for pair in zip(row, stored, strict=True)]
+            else:
+                yield number, [_shown(cell) for cell in row]
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl and the parsers under it raise many kinds.
+        raise _damaged(source) from error
+
+
+def workbook_grids(data: bytes, source: str) -> list[Grid]:
+    extra("openpyxl")
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            unpacked = sum(part.file_size for part in archive.infolist())
+        book = _open(data, results=False) if unpacked <= LARGEST_WORKBOOK else None
+    except Exception as error:  # As above.
+        raise _damaged(source) from error
+    if book is None:
+        raise InputError(f"{source}: is larger than {LARGEST_WORKBOOK >> 20} MiB once unpacked; split it")
+    places = {sheet.title: f"{source}: sheet {sheet.title!r}" for sheet in book.worksheets}
+    return [Grid(place, partial(_sheet_rows, data, book, name, place), sheet=name) for name, place in places.items()]

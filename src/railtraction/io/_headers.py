@@ -1,0 +1,100 @@
+"""What a column's header says: which quantity it holds, and in what unit."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from railtraction.errors import UnitError
+from railtraction.units._dimensions import TIME, Dimension
+from railtraction.units._parser import parse_unit
+
+_LONGEST = 200
+_BRACKETS = re.compile(r"(.*?)(?:\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\})[\s.:*]*")
+_LINKS = {"de", "del", "la", "of"}
+ONE_IN = re.compile(r"1 ?(?:in|en|:|/)(?: ?[nx])?", re.IGNORECASE)
+CLOCK_UNIT = re.compile(r"(?:hh?:mm(?::ss)?|mm?:ss|min:s(?:ec)?)", re.IGNORECASE)
+CHAINAGE_UNIT = re.compile(r"km ?\+ ?m+", re.IGNORECASE)
+
+
+def fold(text: str) -> str:
+    """Text without case, accents, spaces or signs, for comparing names."""
+    words = re.findall(r"[^\W_]+", re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)).casefold())
+    return "".join(word for word in words if word not in _LINKS or len(words) == 1)
+
+
+def names(text: str) -> frozenset[str]:
+    return frozenset(fold(name) for name in text.split(",") if name)
+
+
+class Role(NamedTuple):
+    """A column that a reader knows. A loose name counts only where no column has a proper one."""
+
+    name: str
+    dimension: Dimension | None  # None for text
+    proper: frozenset[str]
+    loose: frozenset[str] = frozenset()
+
+
+class Header(NamedTuple):
+    role: Role | None
+    name: str
+    unit: str = ""
+    loose: bool = False
+
+
+def is_unit(text: str, dimension: Dimension | None) -> bool:
+    if dimension is None or not text:
+        return False
+    if any(form.fullmatch(text) for form in (ONE_IN, CLOCK_UNIT, CHAINAGE_UNIT)):
+        return True
+    try:
+        parse_unit(text, dimension)
+    except UnitError:
+        return False
+    return True
+
+
+def _suffix_unit(suffix: str, dimension: Dimension | None) -> str:
+    """The unit in the tail of ``speed_limit_km_h``, ``Speed / mph`` or ``Velocidad en km/h``, if it is one."""
+    suffix = suffix.strip(" _,/:-.")
+    bare = re.sub(r"^(?:in|en)[ _]", "", suffix, flags=re.IGNORECASE)
+    spellings = [bare, bare.replace("_", " "), re.sub("[_ -]", "/", bare), {"mps": "m/s"}.get(bare.lower(), "")]
+    return next((unit for unit in spellings if is_unit(unit, dimension)), "")
+
+
+def _splits(text: str) -> list[tuple[str, str]]:
+    """The ways to cut a header into a name and a tail, the longest name first."""
+    cuts = [found.start() for found in re.finditer(r"[\W_]+|(?<=[a-z])(?=[A-Z])", text)]
+    return [(text[:cut], text[cut:]) for cut in reversed(cuts[:12]) if cut]
+
+
+def _tidy(text: str) -> str:
+    return " ".join(text[:_LONGEST].split())
+
+
+def header_as(text: str, role: Role | None) -> Header:
+    """The header of a column whose role the user gave."""
+    text = _tidy(text)
+    if bracketed := _BRACKETS.fullmatch(text):
+        unit = (bracketed[2] or bracketed[3] or bracketed[4] or "").strip()
+        return Header(role, bracketed[1], re.sub(r"^(?:in|en) (?=\S)", "", unit))
+    for name, suffix in reversed([*_splits(text), ("", text)]):
+        if role and (unit := _suffix_unit(suffix, role.dimension)):
+            return Header(role, name or text, unit)
+    return Header(role, text)
+
+
+def header_of(text: str, roles: Sequence[Role]) -> Header:
+    plain = header_as(text, None)
+    whole = plain.name if fold(plain.name) else plain.unit  # As in "[km]".
+    for name, suffix in [*reversed(_splits(whole)), (whole, "")]:
+        key = fold(name)
+        for role in roles:
+            timed = role.dimension is None and is_unit(plain.unit, TIME)  # "Stop [s]" is a dwell, not a name.
+            if (key in role.proper or key in role.loose) and not timed:
+                unit = _suffix_unit(suffix, role.dimension)
+                if unit or not fold(suffix):
+                    own = name if key in ("km", "miles") else ""  # These name the column and its unit at once.
+                    return Header(role, name, plain.unit or unit or own.strip(" ."), key not in role.proper)
+    return plain

@@ -1,0 +1,10 @@
+"""The sizes past which a file is refused. Each is far above real use, and is checked before the work that it bounds."""
+
+LARGEST_FILE = 256 * 2**20  # bytes
+LARGEST_WORKBOOK = 2**30  # bytes, once unpacked
+MOST_ROWS = 5_000_000
+LONGEST_LINE = 2**20  # characters, in a text table
+MOST_TITLE_ROWS = 100  # above the header, empty ones aside
+LARGEST_YAML = 8 * 2**20  # characters, plain rows of a table aside
+DEEPEST = 50  # lists and mappings within one another
+MOST_REPEATED = 1_000_000  # values that aliases, merge keys or `repeat` add to a document

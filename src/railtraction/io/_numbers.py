@@ -1,0 +1,62 @@
+"""An SI value as short text, in a railway unit, that reads back to the very same float."""
+
+import math
+
+from railtraction.units import _dimensions as dimensions
+from railtraction.units._dimensions import GRADIENT, Dimension
+from railtraction.units._parser import parse_unit
+
+# More digits than these are the trace of a change of unit, and another unit may be the one that was typed.
+_TIDY = 7
+_OTHER_UNITS = {
+    "m": ("m", "km", "mm", "mi", "ft"),
+    "m**2": ("mm^2", "kcmil", "ft^2"),
+    "kg": ("kg", "short_ton", "lb"),
+    "m/s": ("m/s", "mph"),
+    "m/s**2": ("km/h/s", "mph/s"),
+    "N": ("N", "kgf", "lbf"),
+    "N*s/m": ("N/(m/s)", "kN/(km/h)", "lbf/mph"),
+    "N*s**2/m**2": ("N/(m/s)^2", "kN/(km/h)^2", "lbf/mph^2"),
+    "N/kg": ("N/t", "daN/t", "lbf/short_ton"),
+    "W": ("W", "MW", "hp", "cv"),
+    "1": ("%",),
+    "ohm/m": ("ohm/km", "mohm/km", "ohm/mi"),
+}
+_USUAL = {each.si: each for each in reversed(vars(dimensions).values()) if isinstance(each, Dimension)}
+
+
+def usual_dimension(si: str) -> Dimension:
+    return _USUAL.get(si) or Dimension("a quantity", si, si, f"1 {si}")
+
+
+def usual_dimensions() -> list[Dimension]:
+    return list(_USUAL.values())
+
+
+def plain(number: float) -> str:
+    return repr(number).removesuffix(".0")
+
+
+def _tidy(value: float, dimension: Dimension, unit: str, digits: int) -> str | None:
+    _, scale, offset = parse_unit(unit, dimension)
+    number = float(f"{(value - offset) / scale:.{digits}g}")
+    return f"{plain(number)} {unit}" if number * scale + offset == value else None
+
+
+def written(value: float, dimension: Dimension) -> str:
+    if text := _tidy(value, dimension, dimension.shown, _TIDY):
+        return text
+    si = "m/m" if dimension.si == "1" else dimension.si.replace("**", "^")
+    others = (*_OTHER_UNITS.get(dimension.si, ()), si)
+    if dimension == GRADIENT and value and 1 / (run := float(f"{1 / value:.4g}")) == value and abs(run) < 1e6:
+        return f"{'-' * (run < 0)}1 in {plain(abs(run))}"
+    for digits, units in ((_TIDY, others), (12, (dimension.shown, *others))):
+        for unit in units:
+            if text := _tidy(value, dimension, unit, digits):
+                return text
+    _, scale, offset = parse_unit(dimension.shown, dimension)
+    near = (value - offset) / scale
+    for number in (float(f"{near:.15g}"), near, math.nextafter(near, math.inf), math.nextafter(near, -math.inf)):
+        if number * scale + offset == value:
+            return f"{plain(number)} {dimension.shown}"
+    return f"{plain(value)} {si}"

@@ -1,0 +1,182 @@
+"""A model as the text of a saved file."""
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from pint.facets.plain import PlainQuantity
+
+from railtraction.errors import InputError
+from railtraction.io._documents import parse
+from railtraction.io._emitting import emit
+from railtraction.io._loading import FORMAT, VERSION, built
+from railtraction.io._numbers import usual_dimension, usual_dimensions, written
+from railtraction.io._types import implied_by, name_of
+from railtraction.stock import Train, Vehicle
+from railtraction.track import Profile, Route
+from railtraction.track._profile import Along
+from railtraction.units._convert import brief, from_si, to_si_array
+from railtraction.units._dimensions import POSITION, Dimension
+from railtraction.units._fields import Field, Model, fields_of
+
+# What is at least as large as these is written once and used by name. A law or a brake reads better in its place.
+_SHARED = (Vehicle, Train, Route)
+_LONG = 20
+
+
+def _unsavable(value: Any, place: str) -> InputError:
+    what = "a function" if callable(value) and hasattr(value, "__name__") else f"of the class {type(value).__name__}"
+    return InputError(
+        f"{place}: {brief(value)} cannot be saved, as it is {what} and a file holds no code; "
+        "put one of the library's own in its place, such as a traction.Table of its values"
+    )
+
+
+def _dimension(quantity: Any, field: Field[Any, Any], position: int) -> Dimension:
+    """The field's own dimension where it has one that fits, since that knows the railway's unit."""
+    own = [each for each in vars(field).values() if isinstance(each, Dimension)]
+    for dimension in (*own[position:], *own[:position], *usual_dimensions()):
+        if from_si(0.0, dimension)._units == quantity._units:
+            return dimension
+    return usual_dimension(f"{quantity.units:D}".replace(" ", ""))
+
+
+def _written(values: Any, dimension: Dimension) -> list[str]:
+    listed = np.ravel(values).tolist()
+    known = {value: written(value, dimension) for value in set(listed)}
+    return [known[value] for value in listed]
+
+
+def _rows(profile: Profile, dimension: Dimension) -> list[list[str]] | None:
+    """A profile as a route's constructor takes it, unless that would lose something."""
+    values, ends = profile._values, profile._end_values
+    if profile.name is not None or type(profile) is not Profile:
+        return None
+    if profile.end_values is not None and np.array_equal(values, ends):
+        return None
+    columns = _written(profile._si.positions, POSITION), _written(values, dimension), _written(ends, dimension)
+    return [[at, value] if value == end else [at, value, end] for at, value, end in zip(*columns, strict=True)]
+
+
+def _parts(value: Any) -> Iterator[Model]:
+    """The models directly within a value that a field holds."""
+    if isinstance(value, Model):
+        yield value
+    elif isinstance(value, list | tuple):
+        for item in value:
+            yield from _parts(item)
+
+
+class _Writer:
+    """Equal parts are written once, whether or not they are the same object."""
+
+    def __init__(self) -> None:
+        self.identities: dict[int, tuple[Model, int]] = {}  # The model is kept so that its id stays its own.
+        self.distinct: dict[Any, int] = {}
+        self.uses: Counter[int] = Counter()
+        self.labels: dict[int, str] = {}
+        self.shared: dict[str, Any] = {}
+
+    def identity(self, item: Model) -> int:
+        """The same number for equal models. The parts of each distinct one are counted as uses."""
+        if id(item) not in self.identities:
+            key = (type(item), self._key(item._key()))
+            if key not in self.distinct:
+                self.distinct[key] = len(self.distinct)
+                for held in vars(item._si).values():
+                    self.uses.update(number for number, _ in itertools.groupby(map(self.identity, _parts(held))))
+            self.identities[id(item)] = item, self.distinct[key]
+        return self.identities[id(item)][1]
+
+    def _key(self, held: Any) -> Any:
+        if isinstance(held, Model):
+            return Model, self.identity(held)
+        if isinstance(held, tuple):
+            return tuple(map(self._key, held))
+        return held if isinstance(held, str | bytes | int | float | None) else (id, id(held))
+
+    def fields(self, item: Model, place: str, implied: type | None = None) -> dict[str, Any]:
+        kind = name_of(type(item))
+        if kind is None:
+            raise _unsavable(item, place)
+        data: dict[str, Any] = {} if type(item) is implied else {"type": kind}
+        fields = fields_of(type(item))
+        for name in sorted(fields, key=lambda name: name != "name"):
+            field, held = fields[name], getattr(item._si, name)
+            if (held is None or (isinstance(held, tuple) and not held)) and field.default == held:
+                continue
+            data[name] = self.field(field, held, getattr(item, name), f"{place}.{name}")
+        return data
+
+    def field(self, field: Field[Any, Any], held: Any, value: Any, place: str) -> Any:
+        if isinstance(field, Along) and isinstance(held, Profile) and (rows := _rows(held, field.dimension)):
+            return rows
+        clock = isinstance(held, float) and re.fullmatch(r"'([0-9]+:[0-9:.]+)'", field.describe(held))
+        if clock and field.hold(clock[1], place) == held:  # A time of day reads best as one.
+            return clock[1]
+        return self.value(value, field, place)
+
+    def part(self, item: Model, field: Field[Any, Any], place: str) -> dict[str, Any]:
+        number = self.identity(item)
+        if number not in self.labels:
+            large = isinstance(item, _SHARED) or any(
+                isinstance(held, tuple | np.ndarray) and len(held) >= _LONG for held in vars(item._si).values()
+            )
+            if self.uses[number] < 2 or not large:
+                return self.fields(item, place, implied_by(field))
+            data = self.fields(item, place)
+            stem = "_".join(re.findall(r"\w+", (getattr(item, "name", None) or "").lower()))[:40]
+            stem = stem or type(item).__name__.lower()
+            label = stem
+            while label in self.shared:
+                label = f"{stem}_{len(self.shared) + 1}" if label == stem else label + "_"
+            self.labels[number], self.shared[label] = label, data
+        return {"use": self.labels[number]}
+
+    def value(self, value: Any, field: Field[Any, Any], place: str, position: int = 0) -> Any:
+        if isinstance(value, np.generic | np.ndarray):
+            value = value.tolist()
+        if value is None or isinstance(value, str | bool | int | float):
+            return value
+        if isinstance(value, Model):
+            return self.part(value, field, place)
+        if isinstance(value, PlainQuantity):
+            dimension = _dimension(value, field, position)
+            texts = _written(to_si_array(value, dimension, place), dimension)
+            return np.array(texts, dtype=object).reshape(np.shape(value.magnitude)).tolist()
+        if not isinstance(value, list | tuple):
+            raise _unsavable(value, place)
+        if value and all(isinstance(item, Model) for item in value):
+            return self.runs(value, field, place)
+        return [self.value(item, field, f"{place}[{index}]", index) for index, item in enumerate(value)]
+
+    def runs(self, items: list[Model] | tuple[Model, ...], field: Field[Any, Any], place: str) -> list[Any]:
+        data = []
+        for _, run in itertools.groupby(enumerate(items), lambda pair: self.identity(pair[1])):
+            (index, item), count = next(run), 1 + sum(1 for _ in run)  # noqa: B031
+            data.append(({"repeat": count} if count > 1 else {}) | self.part(item, field, f"{place}[{index}]"))
+        return data
+
+
+def text_of(item: Any, source: str) -> str:
+    """The text of the file, which is read back here to make sure that it gives the same object."""
+    if not isinstance(item, Model):
+        raise InputError(
+            f"{source}: a {type(item).__name__} cannot be saved; give a train, a route, a timetable, a network or a "
+            "part of one, first, and the path second, and write results with rt.io.export"
+        )
+    writer = _Writer()
+    identity = writer.identity(item)
+    data = writer.fields(item, type(item).__name__)
+    text = emit({"format": FORMAT, "version": VERSION, **data, **({"shared": writer.shared} if writer.shared else {})})
+    if writer.identity(built(parse(text, f"{source} (not written)"))) != identity:
+        raise InputError(f"{source}: this {type(item).__name__} would not load again as it is; nothing was written")
+    return text
+
+
+def text_of_setting(value: Any, place: str) -> str:
+    """A quantity, a number, a word, None or a list of them, as YAML."""
+    return emit({"value": _Writer().value(value, Field(), place)})
