@@ -1,0 +1,217 @@
+"""The effort, power and energy behind a measured speed."""
+
+import math
+import warnings
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from railtraction._kernels.accounts import total_work
+from railtraction._kernels.layout import ARRIVED, STEP, Floats, Rows
+from railtraction._kernels.measured import follow
+from railtraction._kernels.run import Motion
+from railtraction.errors import InputError
+from railtraction.motion import Energy, _trajectory
+from railtraction.motion._results import energy_of, kilometres
+from railtraction.motion._setup import set_up
+from railtraction.stock import Train
+from railtraction.studies._traces import Trace, open_course, trace_of, travelled
+from railtraction.studies._warnings import DataWarning
+from railtraction.track import Route
+from railtraction.units._convert import Quantity, QuantityLike, from_si, to_si
+from railtraction.units._dimensions import LENGTH, TIME
+from railtraction.units._display import clock, html_table, text_table
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.axes import Axes
+
+_BURST = 4.0  # s. No driver pulls or brakes for less than this, time after time.
+_MOST_SAMPLES = 20_000_000
+
+
+class Replay:
+    """A measured journey with the forces that it took, as `replay` returns it."""
+
+    def __init__(self, train: Train, route: Route, trace: Trace, motion: Motion) -> None:
+        self._route, self._trace, self._motion = route, trace, motion
+        self._title = f"{train.name or 'Train'} on {route.name or 'route'}" + " (reversed)" * route.reverse
+
+    @property
+    def time(self) -> Quantity:
+        """From the first sample to the last."""
+        return from_si(self._motion.time, TIME)
+
+    @property
+    def distance(self) -> Quantity:
+        """The distance that the speed covers."""
+        return from_si(float(travelled(self._trace.times, self._trace.speeds)[-1]), LENGTH)
+
+    @cached_property
+    def energy(self) -> Energy:
+        """The energy accounts."""
+        motion, train = self._motion, self._motion.train[0]
+        work = total_work(motion.train, motion.bands, motion.course, motion.steps)
+        kinetic = 0.5 * train["inertia"] * (motion.end_speed**2 - motion.start_speed**2)
+        return energy_of(work[0], float(kinetic), float(train["auxiliary_power"] * motion.time))
+
+    def _columns(self, times: Floats) -> dict[str, Floats]:
+        return _trajectory.columns_at(
+            self._motion, np.zeros(len(self._motion.steps), int), times, self._route._chainage
+        )
+
+    @property
+    def trajectory(self) -> "xr.Dataset":
+        """The variables of `Run.trajectory` but `phase`, at the trace's own times. A force is that just after one."""
+        trace = self._trace
+        columns = self._columns(trace.times) | {"distance": travelled(trace.times, trace.speeds)}
+        dataset = _trajectory.dataset_of(columns, "time", {}).drop_vars("phase")
+        attrs = {"long_name": "time"} if trace.clock.dtype.kind in "mM" else dataset["time"].attrs
+        return dataset.assign_coords(time=("time", trace.clock, attrs))
+
+    def plot(self, ax: "Axes | None" = None, *, units: Literal["metric", "us"] = "metric") -> "Axes":
+        """Draw effort at the wheel against time, under the speed."""
+        from railtraction.plot._calibration import draw_replay
+
+        return draw_replay(self._columns(self._trace.times), self._title, ax, units)
+
+    def _summary(self) -> list[tuple[str, str]]:
+        energy = dict(self.energy._rows())
+        return [
+            ("time", clock(self._motion.time)),
+            ("distance", kilometres(self.distance)),
+            *((f"energy {name}", energy[name]) for name in ("drawn", "regenerated", "net")),
+        ]
+
+    def __repr__(self) -> str:
+        return f"Replay: {self._title}\n{text_table(self._summary())}"
+
+    def _repr_html_(self) -> str:
+        return html_table(f"Replay: {self._title}", self._summary())
+
+
+def _smoothed(trace: Trace, width: float) -> Trace:
+    """A Gaussian mean, which never overshoots. Turning the ends over keeps their slopes."""
+    from scipy.signal import fftconvolve
+
+    span = trace.times[-1]
+    if width > span:
+        raise InputError(f"smoothing: it is longer than the trace, which lasts {span:g} s; give a few seconds")
+    count = int(min(_MOST_SAMPLES, max(4 * span / np.median(np.diff(trace.times)), 8))) + 1
+    even = np.linspace(0.0, span, count)
+    spread = width / math.sqrt(8 * math.log(2)) / even[1]
+    reach = math.ceil(4 * spread)
+    weights = np.exp(-0.5 * (np.arange(-reach, reach + 1) / spread) ** 2)
+    padded = np.pad(np.interp(even, trace.times, trace.speeds), reach, "reflect", reflect_type="odd")
+    speeds = np.interp(trace.times, even, fftconvolve(padded, weights / weights.sum(), "valid"))
+    return trace._replace(speeds=np.where(speeds > 1e-9, speeds, 0.0))
+
+
+def _with_corners(trace: Trace) -> tuple[Floats, Floats, Floats]:
+    """Times, speeds and distances, with a sample added wherever one steady rate gives way to another between two.
+
+    A chord would cut such a corner, and take a few per cent from the energy of a short leg.
+    """
+    times, speeds, distances = trace.times, trace.speeds, trace.distances
+    rates = np.pad(np.diff(speeds) / np.diff(times), 2, constant_values=np.nan)
+    earlier, before, own, after, later = (rates[shift : len(rates) - 4 + shift] for shift in range(5))
+    sharp = np.abs(after - before) > 4 * (np.abs(before - earlier) + np.abs(later - after)) + 0.01
+    shares = np.divide(own - after, before - after, out=np.zeros_like(own), where=sharp)
+    rows = np.flatnonzero((shares > 1e-3) & (shares < 1 - 1e-3))
+    waits = shares[rows] * np.diff(times)[rows]
+    reached = np.maximum(speeds[rows] + before[rows] * waits, 0.0)
+    return (
+        np.insert(times, rows + 1, times[rows] + waits),
+        np.insert(speeds, rows + 1, np.where(after[rows] == 0, speeds[rows + 1], reached)),
+        np.insert(distances, rows + 1, distances[rows] + waits * (speeds[rows] + reached) / 2),
+    )
+
+
+def _steps(course: Rows, trace: Trace) -> Rows:
+    times, speeds, distances = _with_corners(trace)
+    room = len(times) + 2 * len(course)
+    while True:
+        steps = np.zeros(room, STEP)
+        count = follow(course, times, speeds, np.maximum(distances, 0.0), steps)
+        if count >= 0:
+            return steps[:count]
+        room *= 2
+
+
+def _warn_of_noise(replayed: Replay) -> None:
+    """Noise reads as short bursts of traction and braking in turn, whose work adds up on both sides."""
+    times = replayed._trace.times
+    power = replayed._columns((times[:-1] + times[1:]) / 2)["wheel_power"]
+    starts = np.flatnonzero(np.diff(power < 0, prepend=power[0] >= 0))
+    works, lengths = (np.add.reduceat(each * np.diff(times), starts) for each in (power, 1.0))
+    short = lengths <= _BURST
+    spurious, traction = (
+        max(works[short & (works > 0)].sum(), -works[short & (works < 0)].sum()),
+        works[works > 0].sum(),
+    )
+    if short.sum() >= 10 and spurious > 0.01 * traction > 0:
+        warnings.warn(
+            f"the trace looks noisy: work as large as {spurious / traction:.0%} of the traction comes in bursts of a "
+            f"few seconds, which overstates traction and braking. Give smoothing, like '5 s', or a longer one",
+            DataWarning,
+            stacklevel=3,
+        )
+
+
+def replay(
+    train: Train,
+    route: Route,
+    trace: "xr.Dataset",
+    *,
+    smoothing: QuantityLike = 0,
+    start_position: QuantityLike | None = None,
+    mass_model: Literal["strip", "point"] = "strip",
+    headwind: QuantityLike = 0,
+) -> Replay:
+    """Work out the effort, power and energy that a measured speed took.
+
+    The speed changes evenly between samples, but for a corner between two steady rates, which is restored.
+    The effort is what the motion needs, whether or not the train's curves could give it. Braking goes to
+    the electric brake first.
+
+    Parameters
+    ----------
+    train : Train
+    route : Route
+    trace : xarray.Dataset
+        `speed` and, if it was measured, `position` along `time`, each with a `units` attribute.
+    smoothing : quantity
+        The width in time of a Gaussian mean of the speed, at half its height. Noise overstates the
+        energy, and too much smoothing understates it.
+    start_position : quantity, optional
+        The chainage at the first sample of a trace without `position`. By default, where the route begins.
+    mass_model, headwind
+        As in `simulate`.
+
+    Warns
+    -----
+    DataWarning
+        If noise in the speed adds much to the energy.
+
+    Examples
+    --------
+    >>> import railtraction as rt
+    >>> train, route = rt.examples.regional_train(), rt.examples.valley_line()
+    >>> run = rt.simulate(train, route)
+    >>> again = rt.studies.replay(train, route, run.trajectory[["speed"]])
+    >>> round(float(again.energy.net / run.energy.net), 2)
+    1.0
+    """
+    setup = set_up(train, route, mass_model, headwind=headwind)
+    measured = trace_of(trace, route, start_position, "trace")
+    if width := to_si(smoothing, TIME, "smoothing", "not negative"):
+        measured = _smoothed(measured, width)
+    course = open_course(setup)
+    steps = _steps(course, measured)
+    first, last = measured.speeds[[0, -1]].tolist()
+    ending = float(measured.times[-1]), float(steps["end"][-1])
+    motion = Motion(setup.train, setup.bands, first, last, ARRIVED, course, steps[:0], steps, *ending)
+    replayed = Replay(train, route, measured, motion)
+    _warn_of_noise(replayed)
+    return replayed

@@ -1,0 +1,78 @@
+"""The work of a sweep: a chunk of cases in, their totals out. It is all that a cluster is sent."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from railtraction._kernels import layout
+from railtraction._kernels.layout import Floats, Rows
+from railtraction._kernels.run import Motion, run_course
+from railtraction._kernels.sweeping import CASE, OUTCOME, run_cases, sum_up, vary
+from railtraction.driving import Fastest, Strategy
+from railtraction.driving._strategy import Call
+from railtraction.errors import InfeasibleError
+from railtraction.studies._status import FAILED, INFEASIBLE, OK, STALLED
+
+UNMET = np.int64(15)  # beside the statuses of the integrator
+ENDINGS = {
+    layout.ARRIVED: (OK, ""),
+    layout.STALLED: (STALLED, "the train comes to rest short of its destination"),
+    layout.RUNAWAY: (INFEASIBLE, "the brakes cannot hold the train on a descent"),
+    layout.TOO_FAST: (INFEASIBLE, "the train starts too fast to keep a limit or a stop"),
+    layout.EXHAUSTED: (FAILED, "the run takes millions of steps"),
+    UNMET: (INFEASIBLE, "the train cannot meet the time asked for in this way of driving"),
+}
+
+
+class Variant(NamedTuple):
+    """One train on one route, driven in one way."""
+
+    train: Rows
+    bands: Rows
+    sections: Rows
+    calls: Sequence[Call]
+    strategy: Strategy
+
+
+def _drive_case(variant: Variant, case: Any, outcome: Any) -> None:
+    train, bands, course = vary(variant.train, variant.bands, variant.sections, case)
+    start, end, dwell = (float(case[name]) for name in ("start_speed", "end_speed", "dwell"))
+    motion = Motion(train, bands, start, end, *run_course(train[0], bands, course, start, end))
+    if motion.status == layout.ARRIVED:
+        calls = variant.calls if np.isnan(dwell) else [call._replace(dwell=dwell) for call in variant.calls]
+        try:
+            motion = variant.strategy._drive(motion, calls)
+        except InfeasibleError:
+            motion = motion._replace(status=UNMET)
+    sum_up(motion.train, motion.bands, motion.course, motion.steps, motion.status, motion.time, outcome)
+
+
+def _run(variant: Variant, cases: Rows, outcomes: Rows, halt: Floats) -> None:
+    # Arrays that came over a network may be read-only or unaligned, for which numba would compile anew.
+    train, bands, sections = (np.require(table, requirements=["C", "A", "W"]) for table in variant[:3])
+    if type(variant.strategy) is Fastest:
+        run_cases(train, bands, sections, cases, outcomes, halt)
+        return
+    variant = variant._replace(train=train, bands=bands, sections=sections)
+    for case, outcome in zip(cases, outcomes, strict=True):
+        if halt[0]:
+            return
+        _drive_case(variant, case, outcome)
+
+
+class Runs:
+    """A chunk has a row for each case: the number of its variant, and then the columns of `CASE`."""
+
+    def __init__(self, variants: Sequence[Variant]) -> None:
+        self._variants = variants
+
+    def __call__(self, chunk: Floats, halt: Floats) -> Floats:
+        cases = chunk[:, 1:].copy().view(CASE)[:, 0]
+        totals = np.zeros((len(chunk), len(OUTCOME.names or ())))
+        outcomes = totals.view(OUTCOME)[:, 0]
+        starts = np.flatnonzero(np.diff(chunk[:, 0], prepend=-1)).tolist()
+        for start, stop in zip(starts, [*starts[1:], len(chunk)], strict=True):
+            _run(self._variants[int(chunk[start, 0])], cases[start:stop], outcomes[start:stop], halt)
+        totals[outcomes["status"] != layout.ARRIVED, 1:] = np.nan
+        return totals

@@ -1,0 +1,172 @@
+"""Run a train over a route for every combination of some parameters."""
+
+import itertools
+import math
+import warnings
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from railtraction._kernels.layout import Floats
+from railtraction._kernels.sweeping import CASE, OUTCOME
+from railtraction.driving import Fastest, Strategy
+from railtraction.errors import RangeWarning
+from railtraction.motion._setup import calls_of, set_up
+from railtraction.stock import Train
+from railtraction.studies._grid import Axis, Grid
+from railtraction.studies._parameters import PARAMETERS, choice_axis, parameter_axis, prepared, warn_of_idle
+from railtraction.studies._runs import ENDINGS, Runs, Variant
+from railtraction.studies._status import status_variables
+from railtraction.studies._workers import Cut, Workers
+from railtraction.track import Route
+from railtraction.units._convert import show
+from railtraction.units._datasets import attributes
+from railtraction.units._dimensions import ENERGY, SPEED, TIME
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_CHOICES = ("train", "route", "driving")
+_COLUMNS = tuple(OUTCOME.names or ())
+_VARIABLES = {
+    "running_time": ("time", attributes(TIME, "running time")),
+    **{f"{name}_energy": (name, attributes(ENERGY, f"{name.replace('_', ' ')} energy")) for name in _COLUMNS[3:]},
+    "top_speed": ("top_speed", attributes(SPEED, "top speed")),
+}
+
+
+def sweep(
+    train: Train | Mapping[Any, Train],
+    route: Route | Mapping[Any, Route],
+    *,
+    driving: Strategy | Mapping[Any, Strategy] | None = None,
+    mass_model: Literal["strip", "point"] = "strip",
+    workers: int | None = None,
+    client: Any = None,
+    progress: bool | None = None,
+    **parameters: Any,
+) -> "xr.Dataset":
+    """Run a train over a route for every combination of some parameters.
+
+    A parameter given as a list or an array becomes a dimension. `xarray.DataArray` objects that share a
+    dimension vary together, which is how to draw random cases. One value holds for all cases.
+
+    Parameters
+    ----------
+    train : Train or mapping of names to Train
+    route : Route or mapping of names to Route
+    driving : Strategy or mapping of names to Strategy, optional
+        Flat out by default, or `driving.Stretched` where there is a `margin`.
+    mass_model : {"strip", "point"}
+    workers : int, optional
+        The number of threads. By default, one for each core.
+    client : dask.distributed.Client, optional
+        Runs the cases on its cluster, with the same results.
+    progress : bool, optional
+        By default a bar shows after two seconds, in a terminal or a notebook.
+    mass_factor : float, optional
+        Scales weight and inertia, and with them the weight on driven axles. Running resistance stays.
+    effort_factor : float, optional
+        Scales each effort curve, in force and in power. Adhesion and the electric brake stay.
+    resistance_factor : float, optional
+        Scales running and starting resistance. That of curves and tunnels stays.
+    adhesion_factor : float, optional
+        Scales the adhesion of each drive and of the brake.
+    deceleration : quantity, optional
+        Replaces `Brake.deceleration`.
+    max_speed : quantity, optional
+        Replaces that of every vehicle.
+    dwell : quantity, optional
+        Replaces that of every intermediate stop.
+    margin : quantity, optional
+        Replaces the time or the margin of `driving`: ``"7 %"``, ``"5 min/100 km"`` or ``"90 s"``.
+    headwind, start_speed, end_speed : quantity, optional
+        As in `simulate`.
+
+    Returns
+    -------
+    xarray.Dataset
+        In SI: `running_time`, `top_speed`, and each entry of `Run.energy` with ``_energy`` after its name.
+        `status` is ``"ok"``, ``"stalled"``, ``"infeasible"`` or ``"failed"``. Where it is not ``"ok"`` the
+        numbers are NaN, and `reason` says why.
+
+    Examples
+    --------
+    >>> import railtraction as rt
+    >>> train, route = rt.examples.regional_train(), rt.examples.valley_line()
+    >>> table = rt.sweep(train, route, mass_factor=[1.0, 1.2, 9.0], headwind=rt.Q([0, 40], "km/h"))
+    >>> table.running_time.dims
+    ('mass_factor', 'headwind')
+    >>> table.status.sel(headwind=0).values.tolist()
+    ['ok', 'ok', 'stalled']
+    """
+    pool = Workers(workers, client, progress)
+    axes = {
+        "train": choice_axis("train", train, Train, "rt.Train([locomotive, ...], brake=...)"),
+        "route": choice_axis("route", route, Route, "rt.Route(length=..., speed_limits=...)"),
+        "driving": choice_axis("driving", Fastest() if driving is None else driving, Strategy, "driving.Fastest()"),
+        **_parameter_axes(parameters),
+    }
+    grid = Grid(axes)
+    grid.require_free([*_VARIABLES, "status", "reason"])
+    trains, routes, strategies = (list(axes[name].values.flat) for name in _CHOICES)
+    trains = [prepared(each, axes) for each in trains]
+    warn_of_idle(axes, trains, routes)
+    variants = []
+    for one_train, one_route in itertools.product(trains, routes):
+        tables, calls = set_up(one_train, one_route, mass_model)[:3], calls_of(one_route)
+        variants += [Variant(*tables, calls, strategy) for strategy in strategies]
+    totals = np.empty((len(_COLUMNS), grid.count))
+
+    def store(start: int, answer: Floats) -> None:
+        totals[:, start : start + len(answer)] = answer.T
+
+    pool.run(Runs(variants), _cutter(grid, len(variants)), store, grid.count, "sweep", compiled=True)
+    _warn_beyond_laws(trains, totals[_COLUMNS.index("top_speed")])
+    names = {name: axes[name].values.item().name for name in ("train", "route") if not axes[name].dims}
+    return grid.dataset(_variables(grid, totals), {key: name for key, name in names.items() if name})
+
+
+def _parameter_axes(parameters: dict[str, Any]) -> dict[str, Axis]:
+    axes = {}
+    for name, given in parameters.items():
+        if given is None and name == "end_speed":
+            axes[name] = Axis((), np.array(math.inf), {})
+        elif given is not None or name not in CASE.fields:  # type: ignore[operator]
+            axes[name] = parameter_axis(name, given)
+    return axes
+
+
+def _cutter(grid: Grid, variants: int) -> Cut:
+    names = CASE.names or ()
+    defaults = [0.0, *(PARAMETERS[name].default if name in PARAMETERS else math.nan for name in names)]
+    varied = {1 + names.index(name): grid.spread(*axis[:2]) for name, axis in grid.axes.items() if name in names}
+
+    def cut(start: int, stop: int) -> Floats:
+        chunk = np.tile(defaults, (stop - start, 1))
+        chunk[:, 0] = np.arange(start, stop) // (grid.count // variants)  # The choices are the first dimensions.
+        for column, values in varied.items():
+            chunk[:, column] = values.flat[start:stop]
+        return chunk
+
+    return cut
+
+
+def _variables(grid: Grid, totals: Floats) -> dict[str, Any]:
+    dims, columns = tuple(grid.sizes), dict(zip(_COLUMNS, totals, strict=True))
+    variables = {name: (dims, columns[key].reshape(grid.shape), attrs) for name, (key, attrs) in _VARIABLES.items()}
+    endings = np.full((max(ENDINGS) + 1, 2), "", dtype=object)
+    endings[list(ENDINGS)] = list(ENDINGS.values())
+    codes = columns["status"].astype(np.int8)
+    statuses, reasons = endings[:, 0].astype(str)[codes], endings[codes, 1]
+    return variables | status_variables(dims, statuses.reshape(grid.shape), reasons.reshape(grid.shape))
+
+
+def _warn_beyond_laws(trains: list[Train], top_speeds: Floats) -> None:
+    for train, speeds in zip(trains, top_speeds.reshape(len(trains), -1), strict=True):
+        reached, valid_to = float(np.fmax.reduce(speeds)), train._packed.valid_to
+        if reached > valid_to * (1 + 1e-9):
+            message = f"{train.name or 'the train'} reaches {show(reached, SPEED)} in some cases"
+            remedy = f"one of its laws ends at {show(valid_to, SPEED)}; extend the law, or set max_speed"
+            warnings.warn(f"{message}, but {remedy}", RangeWarning, stacklevel=3)
