@@ -3,7 +3,7 @@
 from railtraction.io._export import export, to_pandas
 from railtraction.io._files import load, save
 from railtraction.io._netcdf import load_inputs
-from railtraction.io._read import read_effort, read_route, read_trace, read_train
+from railtraction.io._read import read_effort, read_route, read_timetable, read_trace, read_train
 
 __all__ = [
     "export",
@@ -11,6 +11,7 @@ __all__ = [
     "load_inputs",
     "read_effort",
     "read_route",
+    "read_timetable",
     "read_trace",
     "read_train",
     "save",

@@ -71,6 +71,8 @@ class Reader:
         self.parsed: Unit | None = None
 
     def _column_unit(self, number: float) -> Unit:
+        if self.role == "departure" and not self.unit:
+            raise UnitError(f"{number:g} is not a time of day; write it like 06:30")
         remedy = f"give units={{{self.role!r}: {self.dimension.shown!r}}}"
         if not self.unit or CLOCK_UNIT.fullmatch(self.unit) or CHAINAGE_UNIT.fullmatch(self.unit):
             example = f"{self.role} [{self.dimension.shown}]"

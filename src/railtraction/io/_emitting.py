@@ -6,7 +6,7 @@ from typing import Any
 
 from railtraction.io._yaml import scalar
 
-_WIDTH = 110
+_WIDTH, _ROW_WIDTH = 110, 240
 _PLAIN = re.compile(r"-?\w[\w.+/*^()%‰° -]*+(?<! )")
 # Readers of the older YAML 1.1 take these for truth values, dates and numbers.
 _OLD_MEANING = re.compile(r"y|n|yes|no|on|off|[-0-9_.]+|0[xob]\w+", re.IGNORECASE)
@@ -31,7 +31,7 @@ def _atom(value: object) -> str:
 
 
 def _flow(value: Any, room: float) -> str | None:
-    """On one line, if it has the room. A row of plain values always has."""
+    """On one line, if it has the room."""
     if not isinstance(value, list | dict):
         return _atom(value)
     items = list(value.values()) if isinstance(value, dict) else value
@@ -53,10 +53,11 @@ def _is_table(value: Any) -> bool:
     return isinstance(value, list) and any(isinstance(item, list | dict) for item in value)
 
 
-def _inline(value: Any, room: int) -> str | None:
+def _inline(value: Any, room: int, *, row: bool = False) -> str | None:
     if _is_table(value) or (isinstance(value, dict) and any(map(_is_table, value.values()))):
         return None
-    return _flow(value, max(room, 2))
+    is_row = isinstance(value, dict) and row and not any(isinstance(item, list | dict) for item in value.values())
+    return _flow(value, _ROW_WIDTH if is_row else max(room, 2))
 
 
 def _wrapped(values: list[Any], margin: str) -> Iterator[str]:
@@ -80,7 +81,7 @@ def _lines(value: Any, margin: str) -> Iterator[str]:
                 yield from _lines(item, margin + "  ")
     elif _is_table(value):
         for item in value:
-            if (text := _inline(item, _WIDTH - len(margin))) is not None:
+            if (text := _inline(item, _WIDTH - len(margin), row=True)) is not None:
                 yield f"{margin}- {text}"
             else:
                 lines = _lines(item, margin + "  ")

@@ -90,6 +90,8 @@ def _shown(cell: Any) -> Cell:
         if re.search(r'[0#]("\+"|\\?\+)000(?!0)', form):
             return f"{value:.16e} m"
         return float(value)
+    if isinstance(value, datetime.datetime) and (value.year, value.month) == (1900, 1):  # This is how 24:10 is kept.
+        value = value - datetime.datetime(1899, 12, 31)
     if isinstance(value, datetime.time):
         return _clock(value.hour * 3600 + value.minute * 60 + value.second + value.microsecond / 1e6)
     if isinstance(value, datetime.timedelta):

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from railtraction.errors import InputError
-from railtraction.io._grids import Cell, Rows
+from railtraction.io._grids import Cell, Grid, Rows
 from railtraction.io._headers import Header, Role, fold, header_as, header_of, is_unit, names
 from railtraction.io._limits import MOST_TITLE_ROWS
 from railtraction.io._text import warn
@@ -55,6 +55,7 @@ class Layout(NamedTuple):
     required: tuple[str, ...]
     example: str
     wary: bool  # whether a column that is passed over could change the result unseen
+    fewest: int = 2  # known columns
 
     def options(self, columns: Any, units: Any, decimal: Any, encoding: Any, sheet: Any) -> Options:
         known = [role.name for role in self.roles]
@@ -96,14 +97,15 @@ def _given_for(title: str, options: Options) -> str | None:
     return next(iter(exact + alike + bare), None)
 
 
-def find_header(rows: Rows, layout: Layout, options: Options) -> tuple[int, Sequence[Cell]]:
-    """Read up to the first row that names the required columns and one more. It is empty if there is none."""
-    filled = ((number, row) for number, row in rows if any(row))
-    for number, row in itertools.islice(filled, MOST_TITLE_ROWS + 1):
-        roles = layout.roles_in(row, options)
-        if roles.issuperset(layout.required) and (len(roles) > 1 or layout.required == ("departure",)):
-            return number, row
-    return 0, []
+def find_header(grid: Grid, layout: Layout, options: Options) -> tuple[int, Sequence[Cell], Rows] | None:
+    """The first row that names the required columns, with its number and the rows after it."""
+    for fewest in range(2, layout.fewest - 1, -1):  # One known word alone is more likely a title.
+        rows = grid.rows()
+        for number, row in itertools.islice((each for each in rows if any(each[1])), MOST_TITLE_ROWS + 1):
+            roles = layout.roles_in(row, options)
+            if roles.issuperset(layout.required) and len(roles) >= fewest:
+                return number, row, rows
+    return None
 
 
 def _pass_over(title: str, header: Header, absent: list[Role], place: str) -> None:

@@ -1,12 +1,14 @@
 """A model from a saved file. Only the library's own classes are built, each by its constructor."""
 
-from typing import Any
+import dataclasses
+from collections.abc import Sized
+from typing import Any, cast
 
 from railtraction.io._documents import Node
 from railtraction.io._limits import DEEPEST, MOST_REPEATED
 from railtraction.io._types import implied_by, model_named
 from railtraction.units._convert import brief
-from railtraction.units._fields import REQUIRED, Model, choose, fields_of
+from railtraction.units._fields import REQUIRED, Field, Model, Part, choose, fields_of
 
 FORMAT, VERSION = "railtraction", 1
 _TOP_KEYS = ("format", "version", "shared")
@@ -34,24 +36,43 @@ class _Loader:
             self.begun.pop()
         return self.made[label]
 
-    def used(self, entry: Node, others: tuple[str, ...]) -> Model:
-        label = entry.only({"use", *others})["use"].text()
-        if label not in self.labels:
+    def used(self, node: Node) -> Model:
+        label = node.text()
+        if not self.labels:
+            node.fail(f"{brief(label)} names no part under 'shared'; write it out, like {{type: ...}}, or add it there")
+        return self.named(label if label in self.labels else choose(label, list(self.labels), node.place))
+
+    def count(self, node: Node, values: int) -> None:
+        self.repeated += values
+        if self.repeated > MOST_REPEATED:
+            node.fail(f"'repeat' and 'use' copy more than {MOST_REPEATED:,} values in all; check the counts")
+
+    def varied(self, entry: Node, others: tuple[str, ...]) -> Model:
+        """A shared part, with any of its fields changed."""
+        item: Any = self.used(entry["use"])
+        fields = fields_of(type(item))
+        entry.only({"use", *fields, *others})
+        changes = {name: self.field(entry[name], field) for name, field in fields.items() if name in entry}
+        if changes:
+            self.count(entry, sum(len(held) for held in vars(item._si).values() if isinstance(held, Sized)))
             with entry.blamed():
-                if not self.labels:
-                    entry.fail(f"it uses {brief(label)}, but the file has no 'shared' parts; add that one")
-                choose(label, list(self.labels), "use")
-        return self.named(label)
+                item = dataclasses.replace(item, **changes)
+        return cast(Model, item)
+
+    def field(self, node: Node, field: Field[Any, Any]) -> Any:
+        if isinstance(field, Part) and isinstance(node.value, str):
+            return self.used(node)
+        return self.value(node, implied_by(field))
 
     def model(self, entry: Node, implied: type[Model] | None, others: tuple[str, ...] = ()) -> Model:
         if "use" in entry:
-            return self.used(entry, others)
+            return self.varied(entry, others)
         with entry.blamed():
             kind = implied if implied and "type" not in entry else model_named(entry["type"].text())
         fields = fields_of(kind)
         entry.only({"type", *fields, *others})
         arguments = {
-            name: self.value(entry[name], implied_by(field))
+            name: self.field(entry[name], field)
             for name, field in fields.items()
             if name in entry or field.default is REQUIRED
         }
@@ -62,9 +83,9 @@ class _Loader:
         if "repeat" not in item:
             return 1
         count = item["repeat"].number()
-        self.repeated += int(count)
-        if count < 1 or count != int(count) or self.repeated > MOST_REPEATED:
-            item["repeat"].fail(f"give a whole number from 1, and at most {MOST_REPEATED:,} in the whole file")
+        if count < 1 or count != int(count):
+            item["repeat"].fail("give a whole number, 1 or more")
+        self.count(item["repeat"], int(count))
         return int(count)
 
     def value(self, node: Node, implied: type[Model] | None) -> Any:

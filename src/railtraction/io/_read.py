@@ -1,9 +1,10 @@
 """Tell a file's format from its content, and hand it to the reader of that format."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
+from railtraction.driving import Fastest, Strategy
 from railtraction.errors import InputError
 from railtraction.io import _railtoolkit, _ttobench
 from railtraction.io._curve_sheets import EFFORT, TRACE, effort_of, trace_of
@@ -18,9 +19,12 @@ from railtraction.stock import Train
 from railtraction.track import Route
 from railtraction.traction import Table
 from railtraction.units._convert import QuantityLike
+from railtraction.units._fields import require
 
 if TYPE_CHECKING:
     import xarray as xr
+
+    from railtraction.operation import Timetable
 
 Columns: TypeAlias = Mapping[str, str | None] | None
 Units: TypeAlias = Mapping[str, str] | None
@@ -122,6 +126,44 @@ def read_route(
         _refuse(path, "it holds one route", id=id)
         return loaded(document, Route)
     return (_railtoolkit.read_route if _is_railtoolkit(document) else _ttobench.read_route)(document, id)
+
+
+def read_timetable(
+    path: PathLike,
+    trains: Train | Iterable[Train] | Mapping[str, Train] | None = None,
+    routes: Route | Iterable[Route] | Mapping[str, Route] | None = None,
+    *,
+    driving: Strategy | None = None,
+    columns: Columns = None,
+    units: Units = None,
+    decimal: Decimal = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> "Timetable":
+    """Read a timetable from CSV, TSV or xlsx, with a row for each service, or from a file of `save`.
+
+    A spreadsheet has a ``departure`` column and any of ``train``, ``route``, ``direction``, ``origin``,
+    ``destination``, ``track`` and ``name``. The other options are those of `read_route`.
+
+    Parameters
+    ----------
+    path : str or path
+    trains, routes : one, a list of named ones, or a dict by name
+        What the ``train`` and ``route`` columns of a spreadsheet name.
+    driving : Strategy, optional
+        For every service. Flat out by default.
+    """
+    from railtraction.io._timetable_sheets import TIMETABLE, timetable_of
+    from railtraction.operation import Timetable
+
+    options = TIMETABLE.options(columns, units, decimal, encoding, sheet)
+    content = _content(path, encoding)
+    if isinstance(content, bytes) or not _DOCUMENT.search(content, 0, 2**16):
+        driving = require(Fastest() if driving is None else driving, Strategy, "driving", "driving.Fastest()")
+        return timetable_of(open_sheet(content, str(path), TIMETABLE, options), trains, routes, driving)
+    given = {"columns": columns, "units": units, "decimal": decimal, "sheet": sheet}
+    _refuse(path, "it is not a spreadsheet", trains=trains, routes=routes, driving=driving, **given)
+    return loaded(parse(content, str(path)), Timetable)
 
 
 def read_effort(

@@ -1,5 +1,6 @@
 """A model as the text of a saved file."""
 
+import dataclasses
 import itertools
 import re
 from collections import Counter
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 from pint.facets.plain import PlainQuantity
 
+from railtraction.driving import Strategy
 from railtraction.errors import InputError
 from railtraction.io._documents import parse
 from railtraction.io._emitting import emit
@@ -20,10 +22,10 @@ from railtraction.track import Profile, Route
 from railtraction.track._profile import Along
 from railtraction.units._convert import brief, from_si, to_si_array
 from railtraction.units._dimensions import POSITION, Dimension
-from railtraction.units._fields import Field, Model, fields_of
+from railtraction.units._fields import Field, Model, Part, fields_of
 
-# What is at least as large as these is written once and used by name. A law or a brake reads better in its place.
-_SHARED = (Vehicle, Train, Route)
+# Where these or long tables recur, they are written once and used by name. A law or a brake reads better in its place.
+_SHARED = (Vehicle, Train, Route, Strategy)
 _LONG = 20
 
 
@@ -35,9 +37,17 @@ def _unsavable(value: Any, place: str) -> InputError:
     )
 
 
+def _dimensions_in(owner: Any) -> Iterator[Dimension]:
+    if isinstance(owner, Dimension):
+        yield owner
+    elif isinstance(owner, Field):
+        for each in vars(owner).values():
+            yield from _dimensions_in(each)
+
+
 def _dimension(quantity: Any, field: Field[Any, Any], position: int) -> Dimension:
     """The field's own dimension where it has one that fits, since that knows the railway's unit."""
-    own = [each for each in vars(field).values() if isinstance(each, Dimension)]
+    own = list(_dimensions_in(field))
     for dimension in (*own[position:], *own[:position], *usual_dimensions()):
         if from_si(0.0, dimension)._units == quantity._units:
             return dimension
@@ -77,6 +87,8 @@ class _Writer:
         self.identities: dict[int, tuple[Model, int]] = {}  # The model is kept so that its id stays its own.
         self.distinct: dict[Any, int] = {}
         self.uses: Counter[int] = Counter()
+        self.twins: dict[int, Route] = {}
+        self.namesakes: Counter[str] = Counter()
         self.labels: dict[int, str] = {}
         self.shared: dict[str, Any] = {}
 
@@ -117,24 +129,45 @@ class _Writer:
         clock = isinstance(held, float) and re.fullmatch(r"'([0-9]+:[0-9:.]+)'", field.describe(held))
         if clock and field.hold(clock[1], place) == held:  # A time of day reads best as one.
             return clock[1]
+        if isinstance(held, tuple) and len(held) == 2 and isinstance(held[1], Dimension):  # One of several kinds.
+            return written(*held)
         return self.value(value, field, place)
 
-    def part(self, item: Model, field: Field[Any, Any], place: str) -> dict[str, Any]:
+    def pair_routes(self) -> None:
+        """A line that is run both ways is written once, so that an edit changes both directions."""
+        for item, number in list(self.identities.values()):
+            if type(item) is Route and item.reverse and number not in self.twins:
+                twin = dataclasses.replace(item, reverse=False)
+                if self.uses[self.identity(twin)]:
+                    self.twins[number] = twin
+                    self.uses.update([number, self.identity(twin)])
+
+    def label(self, item: Model, place: str) -> str:
+        """The name of a shared part, which is written when it is first met."""
         number = self.identity(item)
         if number not in self.labels:
-            large = isinstance(item, _SHARED) or any(
-                isinstance(held, tuple | np.ndarray) and len(held) >= _LONG for held in vars(item._si).values()
-            )
-            if self.uses[number] < 2 or not large:
-                return self.fields(item, place, implied_by(field))
-            data = self.fields(item, place)
-            stem = "_".join(re.findall(r"\w+", (getattr(item, "name", None) or "").lower()))[:40]
-            stem = stem or type(item).__name__.lower()
+            words = re.findall(r"\w+", (getattr(item, "name", None) or "").lower())
+            stem = "_".join(words)[:40] or type(item).__name__.lower()
+            if number in self.twins:
+                forward = self.label(self.twins[number], place)
+                stem, data = f"{forward}_reversed", {"use": forward, "reverse": True}
+            else:
+                data = self.fields(item, place)
             label = stem
             while label in self.shared:
-                label = f"{stem}_{len(self.shared) + 1}" if label == stem else label + "_"
+                self.namesakes[stem] += 1
+                label = f"{stem}_{self.namesakes[stem] + 1}"
             self.labels[number], self.shared[label] = label, data
-        return {"use": self.labels[number]}
+        return self.labels[number]
+
+    def part(self, item: Model, field: Field[Any, Any], place: str) -> Any:
+        large = isinstance(item, _SHARED) or any(
+            isinstance(held, tuple | np.ndarray) and len(held) >= _LONG for held in vars(item._si).values()
+        )
+        if self.uses[self.identity(item)] < 2 or not large:
+            return self.fields(item, place, implied_by(field))
+        label = self.label(item, place)
+        return label if isinstance(field, Part) else {"use": label}
 
     def value(self, value: Any, field: Field[Any, Any], place: str, position: int = 0) -> Any:
         if isinstance(value, np.generic | np.ndarray):
@@ -170,6 +203,7 @@ def text_of(item: Any, source: str) -> str:
         )
     writer = _Writer()
     identity = writer.identity(item)
+    writer.pair_routes()
     data = writer.fields(item, type(item).__name__)
     text = emit({"format": FORMAT, "version": VERSION, **data, **({"shared": writer.shared} if writer.shared else {})})
     if writer.identity(built(parse(text, f"{source} (not written)"))) != identity:

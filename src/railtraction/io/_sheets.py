@@ -17,7 +17,7 @@ from railtraction.io._cells import Reader, marks_of
 from railtraction.io._grids import Cell, Grid, Rows, is_uncalculated, is_workbook, text_grids, workbook_grids
 from railtraction.io._headers import is_unit
 from railtraction.io._layout import Column, Layout, Options, columns_of, find_header
-from railtraction.io._text import decode
+from railtraction.io._text import decode, warn
 from railtraction.units._convert import brief
 from railtraction.units._fields import choose
 
@@ -66,9 +66,8 @@ def _body(grid: Grid, rows: Rows, header: Sequence[Cell], columns: Collection[Co
 class Sheet:
     """The columns that a reader knows, by their roles. Rows are counted from 0 here, and as in the file in errors."""
 
-    def __init__(self, grid: Grid, layout: Layout, options: Options) -> None:
-        rows = grid.rows()
-        number, header = find_header(rows, layout, options)
+    def __init__(self, grid: Grid, found: tuple[int, Sequence[Cell], Rows], layout: Layout, options: Options) -> None:
+        number, header, rows = found
         self.source, self._delimiter, self._stated = grid.source, grid.delimiter, options.units
         self._columns = columns_of(header, layout, options, f"{grid.source}: row {number}")
         self._numbers, cells = _body(grid, rows, header, self._columns.values())
@@ -104,6 +103,10 @@ class Sheet:
     def cell(self, row: int, role: str) -> Cell:
         return self._cells[role][row]
 
+    def clear(self, row: int, role: str) -> None:
+        """Empty a cell that has been understood as text, so that the rest can be read as numbers."""
+        self._cells[role][row] = ""
+
     def _place(self, row: int | None, role: str | None) -> str:
         parts = [f"row {self._numbers[row]}"] if row is not None else []
         parts += [f"column {brief(self.title(role))}"] if role else []
@@ -111,6 +114,9 @@ class Sheet:
 
     def fail(self, row: int | None, role: str | None, problem: str) -> NoReturn:
         raise InputError(f"{self._place(row, role)}: {problem}")
+
+    def warn(self, row: int, role: str, doubt: str) -> None:
+        warn(f"{self._place(row, role)}: {doubt}")
 
     def refuse(self, wrong: NDArray[np.bool_], role: str, problem: str) -> None:
         """Fail at the first row that is `wrong`, showing its cell before the problem."""
@@ -205,20 +211,21 @@ def _no_header(grids: list[Grid], source: str, layout: Layout, options: Options)
 
 def open_sheet(content: bytes | str, source: str, layout: Layout, options: Options) -> Sheet:
     """The one table in a file that has the columns of `layout`."""
-    grids, scores, failures = _grids(content, source, options), {}, []
+    grids, headers, failures = _grids(content, source, options), {}, []
     for grid in grids:
         try:
-            _, header = find_header(grid.rows(), layout, options)
+            if found := find_header(grid, layout, options):
+                headers[grid] = found
         except InputError as error:
-            failures.append(error)
-        else:
-            if header:
-                scores[grid] = len(layout.roles_in(header, options))
-    if not scores and len(failures) == len(grids) > 0:
+            if grid.sheet is not None:
+                raise
+            failures.append(error)  # Text may fail at a delimiter that is not its own.
+    if not headers and len(failures) == len(grids) > 0:
         raise failures[0]
-    if not scores:
+    if not headers:
         _no_header(grids, source, layout, options)
-    sheets = [repr(grid.sheet) for grid in scores if grid.sheet is not None]
+    sheets = [repr(grid.sheet) for grid in headers if grid.sheet is not None]
     if len(sheets) > 1:
         raise InputError(f"{source}: several sheets hold {layout.what}; give sheet= as one of {', '.join(sheets)}")
-    return Sheet(max(scores, key=scores.__getitem__), layout, options)
+    best = max(headers, key=lambda grid: len(layout.roles_in(headers[grid][1], options)))
+    return Sheet(best, headers[best], layout, options)
