@@ -6,6 +6,7 @@ import pytest
 
 import railtraction as rt
 from railtraction.__main__ import main
+from tests.builders import train_k
 
 FILES = Path(__file__).parent / "io/files"
 TRAIN, ROUTE = str(FILES / "railtoolkit_train.yaml"), str(FILES / "railtoolkit_path.yaml")
@@ -26,6 +27,17 @@ def test_run_writes_a_plot_and_a_table(tmp_path):
     assert pd.read_csv(tmp_path / "run.csv")["position [m]"].iloc[[0, -1]].tolist() == [9000, 2000]
 
 
+def test_run_takes_a_saved_train_and_a_spreadsheet(tmp_path, capsys):
+    rt.io.save(train_k(), tmp_path / "train.yaml")
+    (tmp_path / "line.csv").write_bytes("Miejsce;stop;x\n0;;\n5,000;Łódź;\n10;;".encode("cp1250"))
+    options = "--column Miejsce=position --column x= --unit position=km --decimal , --encoding cp1250"
+    files = [str(tmp_path / name) for name in ("train.yaml", "line.csv")]
+    assert main(["run", *files, *options.split(), "--speed-limit", "20 m/s", "--export", str(tmp_path / "r.xlsx")]) == 0
+    printed = capsys.readouterr()
+    assert ("(580.0 s)" in printed.out, "Łódź" in printed.out, printed.err) == (True, True, "")
+    assert pd.read_excel(tmp_path / "r.xlsx", "summary")["running_time [s]"].item() == pytest.approx(580)
+
+
 @pytest.mark.parametrize(
     "arguments",
     [
@@ -33,6 +45,9 @@ def test_run_writes_a_plot_and_a_table(tmp_path):
         ["run", TRAIN, "missing.yaml"],
         ["run", TRAIN, ROUTE, "--route-id", "up"],
         ["run", TRAIN, ROUTE, "--csv", ROUTE],
+        ["run", TRAIN, ROUTE, "--export", ROUTE],
+        ["run", TRAIN, ROUTE, "--unit", "km"],
+        ["demo", "--export", "run.docx"],
         ["demo", "--plot", "run.docx"],
         ["demo", "--csv", "missing/folder/run.csv"],
         ["run", TRAIN],

@@ -120,3 +120,8 @@ def test_the_schemas_examples(reference):
     for path in [several, *invalid]:
         with pytest.raises(rt.InputError, match=path.name):
             rt.io.read_route(path)
+
+
+@pytest.mark.parametrize("label", ["description:", "name:", "name: ''"])
+def test_an_empty_label_gives_way_to_the_id(tmp_path, label):
+    assert read(edited(tmp_path, "railtoolkit_train.yaml", "name: Engine", label)).vehicles[0].name == "engine"

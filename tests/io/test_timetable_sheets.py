@@ -76,6 +76,7 @@ def test_a_time_that_may_be_after_midnight_is_pointed_out(read):
     [
         ("departure,train\n06:00,Express", TRAINS, "row 2, column 'train': 'Express' is not among"),
         ("departure,train\n06:00,Local\n07:00,Freight", LOCAL, "row 2, column 'train'"),
+        ("departure,train\n06:00,Freight", {"Local": LOCAL}, "row 2, column 'train'"),
         ("departure,train\n06:00,", TRAINS, "row 2, column 'train'"),
         ("departure\n06:00", TRAINS, "no train column"),
         ("departure,name\n6.30,a", LOCAL, "row 2, column 'departure'.*06:30"),

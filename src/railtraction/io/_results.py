@@ -71,8 +71,12 @@ def _of_run(run: Run) -> Contents:
 
 def _plain(dataset: "xr.Dataset") -> "xr.Dataset":
     """With the units of pint-xarray's quantities back in the attributes."""
-    wrapped = any(isinstance(variable.data, PlainQuantity) for variable in dataset.variables.values())
-    return dataset.pint.dequantify(format="~") if wrapped and hasattr(dataset, "pint") else dataset
+    bare = {}
+    for name, variable in dataset.variables.items():
+        if isinstance(quantity := variable.data, PlainQuantity):
+            bare[name] = (variable.dims, quantity.magnitude, variable.attrs | {"units": f"{quantity.units:~C}" or "1"})
+    coordinates = {name: bare.pop(name) for name in list(bare) if name in dataset.coords}
+    return dataset.assign(bare).assign_coords(coordinates)
 
 
 def contents_of(result: Any) -> Contents:

@@ -81,10 +81,11 @@ def _by_name(given: Any, kind: type, field: str) -> dict[str, Any]:
     return dict(pairs)
 
 
-def _chosen(sheet: Sheet, role: str, known: dict[str, Any]) -> list[Any]:
+def _chosen(sheet: Sheet, role: str, known: dict[str, Any], *, named: bool) -> list[Any]:
     """The train or the route of each row. An empty cell carries the name on."""
     texts, folded = sheet.texts(role), {fold(name): item for name, item in known.items()}
-    if len(known) == 1 and len({fold(text) for text in set(texts) - {""}}) <= 1:
+    # The only one that is given serves under any one name, unless the user has named it for this file.
+    if len(known) == 1 and len({fold(text) for text in set(texts) - {""}}) <= (0 if named else 1):
         return list(known.values()) * len(sheet)
     if role not in sheet:
         sheet.fail(None, None, f"it has no {role} column to choose among {role}s=; add one, or give a single {role}")
@@ -154,9 +155,9 @@ def _departures(sheet: Sheet) -> list[float]:
 
 
 def timetable_of(sheet: Sheet, trains: Any, routes: Any, driving: Strategy) -> Timetable:
-    stock = _chosen(sheet, "train", _by_name(trains, Train, "trains"))
+    stock = _chosen(sheet, "train", _by_name(trains, Train, "trains"), named=isinstance(trains, Mapping))
     known = {name: _line(route) for name, route in _by_name(routes, Route, "routes").items()}
-    lines = _chosen(sheet, "route", known)
+    lines = _chosen(sheet, "route", known, named=isinstance(routes, Mapping))
     turned = {id(line): functools.cache(line.route.reversed) for line in known.values()}
     ends = zip(_places(sheet, "origin", lines), _places(sheet, "destination", lines), strict=True)
     rows = zip(_departures(sheet), ends, *map(sheet.texts, ("direction", "track", "name")), strict=True)
