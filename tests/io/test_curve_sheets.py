@@ -40,6 +40,8 @@ def test_one_of_several_curves(file):
     [
         ("0 s", "1.5 s", "0.05 min"),
         ("23:59:58", "23:59:59.5", "00:00:01"),
+        ("01/02/2024 9:59:58", "01/02/2024 9:59:59.5", "01/02/2024 10:00:01"),
+        ("2024/01/02 9:59:58", "2024/01/02 9:59:59.5", "2024/01/02 10:00:01"),
         ("11:59:58 AM", "11:59:59.5 AM", "12:00:01 PM"),
         ("2024-03-31T01:59:58+01:00", "2024-03-31T01:59:59.5+01:00", "2024-03-31T03:00:01+02:00"),
     ],
@@ -86,7 +88,7 @@ def test_an_exported_run_reads_as_a_trace(tmp_path, name, decimal):
         (rt.io.read_effort, "speed [km/h],power [kW]\n0,200\n50,100", "no force column"),
         (rt.io.read_trace, "time,speed [km/h]\n0,0\n1,2", "row 3, column 'time': 1 has no unit"),
         (rt.io.read_trace, "time,speed [km/h]\n00:00,0\n00:01,2", "row 2, .*hours or minutes"),
-        (rt.io.read_trace, "time,speed [km/h]\n01/02/2024 10:00:00,0", "row 2, column 'time'"),
+        (rt.io.read_trace, "time,speed [km/h]\n01/02/2024 10:00:00,0\n01/03/2024 10:00:01,0", "row 3, .*day first"),
         (rt.io.read_trace, "time,speed [km/h]\n10:00:00,0\n5 s,2", "row 3, .*time of day"),
         (rt.io.read_trace, "time [s],speed [km/h]\n0,0\n2,1\n1,2", "row 4, .*out of order"),
         (rt.io.read_trace, "time [s],speed [km/h],km\n0,0,0\n2,1,", "row 3, column 'km'.*empty"),

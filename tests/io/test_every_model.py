@@ -14,7 +14,8 @@ from railtraction.io._types import models
 from railtraction.units._dimensions import Dimension
 from railtraction.units._fields import REQUIRED, Model, fields_of
 
-MODELS = models()
+# This one cannot be made without a function.
+MODELS = {name: kind for name, kind in models().items() if name != "adhesion.Nussbaum"}
 # Where the fields of a model must agree with one another.
 AGREEING = {
     "Brake": {"deceleration": "0.6 m/s^2"},
@@ -50,7 +51,8 @@ def sample(name):
     fields = {key: field for key, field in fields_of(kind).items() if key not in given}
     required = [key for key, field in fields.items() if field.default is REQUIRED]
     optional = [key for key in fields if key not in required]
-    for more in itertools.chain.from_iterable(itertools.combinations(optional, count) for count in range(3)):
+    counts = (0, 1, 2, max(len(optional) - 1, 0))
+    for more in itertools.chain.from_iterable(itertools.combinations(optional, count) for count in counts):
         keys = [*required, *more]
         for values in itertools.islice(itertools.product(*(candidates(fields[key]) for key in keys)), 50):
             with contextlib.suppress(rt.InputError):
@@ -77,9 +79,9 @@ def test_every_public_model_has_a_name_in_files():
             module = importlib.import_module(f"railtraction.{package.name}")
             for member in (getattr(module, name) for name in module.__all__):
                 if isinstance(member, type) and issubclass(member, Model) and dataclasses.is_dataclass(member):
-                    assert member in MODELS.values()
+                    assert member in models().values()
 
 
 def test_no_field_takes_a_key_of_the_format():
-    for kind in MODELS.values():
+    for kind in models().values():
         assert not {"format", "version", "shared", "type", "use", "repeat"} & set(fields_of(kind))

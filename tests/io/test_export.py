@@ -26,7 +26,7 @@ def grid():
         {
             "time": (("mass", "driver"), [[1.0, np.nan], [3.0, 4.0]], {"units": "s", "checked": True}),
             "status": (("driver", "mass"), np.array([["ok", "ok"], ["stall", "ok"]], dtype=object)),
-            "=total": ((), 8.0),
+            "total": ((), 8.0),
         },
         {"mass": ("mass", [1e3, 2e3], {"units": "kg"}), "driver": ["Ana", "@Luis"]},
         {"note": None},
@@ -45,7 +45,7 @@ def test_tables_have_units_in_their_headers(run):
 
 def test_a_dataset_has_a_row_for_each_point(grid):
     table = rt.io.to_pandas(grid, units={"mass": "t"})
-    assert list(table) == ["mass [t]", "driver", "time [s]", "status", "=total"]
+    assert list(table) == ["mass [t]", "driver", "time [s]", "status", "total"]
     assert table.fillna(-1).values.tolist()[1:3] == [[1, "@Luis", -1, "stall", 8], [2, "Ana", 3, "ok", 8]]
     assert list(rt.io.to_pandas(grid.time)) == ["mass [kg]", "driver", "time [s]"]
 
@@ -112,7 +112,7 @@ def test_names_stay_text_in_csv(run, grid, tmp_path):
     assert pd.read_csv(tmp_path / "stops.csv", na_filter=False).name.tolist() == [
         *("'=1+1", "<b>", "$x$", "#N/A", "'-2+3", "Peñaflor, Río")
     ]
-    rt.io.export(grid, tmp_path / "grid.csv", decimal=",")
+    rt.io.export(grid.rename(total="=total"), tmp_path / "grid.csv", decimal=",")
     assert (tmp_path / "grid.csv").read_text().splitlines()[::2][:2] == [
         *("mass [kg];driver;time [s];status;'=total", "1000,0;'@Luis;;stall;8,0")
     ]

@@ -74,6 +74,7 @@ AS_PEOPLE_SAVE_IT = {
     "stop as a time": HEADER.replace("stop,dwell", "station,stop") + "\n" + BODY,
     "snake": "position_km,speed_limit_kmh,gradient_permille,radius_m,stop_name,dwell_s\n" + BODY,
     "others": "km,SpeedLimit_km_h,Grade ‰,Radius / m,Station,Dwell in s\n" + BODY,
+    "a rule": HEADER + "\n-,-,-,-,,-\n" + BODY,
     "row of units": "position,speed limit,gradient,radius,stop,dwell\n[km],km/h,‰,m,,s\n" + BODY,
     "units in cells": """PK,limit,gradient,radius,stop,dwell,notes
 0+000,80 km/h,level,straight,Peñaflor,,"new, and
@@ -181,6 +182,7 @@ def test_the_decimal_mark_is_shown_by_the_file_or_given(read, text, options, len
         ('km,limit [km/h],stop\n0,80,"A\n1,60,"B\n4,,', "row 2, .*quote"),
         ("km,limit [km/h],gradeint [‰]\n0,80,5\n1,,", r"row 1, column 'gradeint \[‰\]'.*'gradient'"),
         ("km,limit [km/h],i [‰]\n0,80,5\n1,,", r"column 'i \[‰\]'.*columns="),
+        ("km,limit [km/h],‰\n0,80,5\n1,,", "column '‰'.*'gradient'"),
         ("km,vmax [km/h],limit [km/h]\n0,80,60\n1,,", "both give the speed_limit"),
         ("km,gradient [‰]\n0,5\n1,", "no speed limit.*speed_limit="),
         ("where,limit [km/h]\n0,80\n1,", "row 1: there is no position column.*columns="),

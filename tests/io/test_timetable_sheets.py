@@ -33,7 +33,7 @@ def read(tmp_path):
         "name,departure,train,direction,origin [km],destination [km],track\n"
         "101,06:00,Local,forward,,,\n102,06:20:30,,reverse,,,0\n,24:10,Freight,reverse,34,9,",
         "Salida\nServicio;Hora de salida;Tren;Origen;Destino;Vía\n"
-        "101;6:00;LOCAL;Puerto;Lago;\n102;6:20:30;local;Lago;;0\n;24:10;freight;robledo;9+000;",
+        "101;6:00;LOCAL;Puerto;Lago;\n102;6:20:30;local;Lago;;0,0\n;24:10;freight;robledo;9+000;",
         "Service\tDeparts\tStock\tTowards\tFrom\tTo\tTrack\n"
         "101\t6:00 AM\tLocal\tLago\n102\t6:20:30 AM\tLocal\tPuerto\t\t\t0\n\t1450 min\tFreight\t\t34 km\tMolino",
     ],

@@ -18,7 +18,8 @@ _EITHER = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(?:(?:\1[0-9]{3})+|(?:\1[0-9]{3})*(?!\1)[.,][0-9]+)")
 _CHAINAGE = re.compile(r"(?:p\.? ?k\.?|km?\.?|ch\.?|sta\.?)? ?([-−–]?)([0-9]+) ?\+ ?([0-9]+)(?:[.,]([0-9]+))?", re.I)
 _CLOCK = re.compile(r"([0-9]{1,4}):([0-5][0-9])(?::([0-5][0-9]))?(?:[.,]([0-9]+))?(?: ?([ap])\.? ?m\.?| ?h)?", re.I)
-_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:")
+_DATE = re.compile(r"([0-9]{4})[-/.]([0-9]{2})[-/.]([0-9]{2})[T ]([0-9]{1,2})(:.*)")
+_LOCAL_DATE = re.compile(r"([0-9]{1,2}[-/. ]\w{1,9}[-/. ][0-9]{2,4}),? (.*)")
 _EPOCH = datetime.datetime(2020, 1, 1, tzinfo=datetime.UTC)  # Near enough to keep a fraction of a microsecond.
 _FOOT = 0.3048
 _LONGEST = 120
@@ -69,6 +70,7 @@ class Reader:
         self.delimiter, self.words = delimiter, words
         self.reciprocal = dimension == GRADIENT and bool(ONE_IN.fullmatch(unit))
         self.parsed: Unit | None = None
+        self.date = ""
 
     def _column_unit(self, number: float) -> Unit:
         if self.role == "departure" and not self.unit:
@@ -151,11 +153,18 @@ class Reader:
         hours = int(first) % 12 + 12 * (half.lower() == "p") if half else int(first)
         return hours * 3600 + int(second) * 60 + int(third or 0) + rest
 
-    def _timestamp(self, text: str) -> float:
+    def _on_one_day(self, date: str, clock: re.Match[str]) -> float:
+        """01/02/2024 is either of two days, which does not matter while the day stays the same."""
+        self.date = self.date or date
+        if date != self.date:
+            raise InputError(f"{date!r} may be day first or month first; write dates like 2024-03-31 18:30:05")
+        return self._clock(clock)
+
+    def _timestamp(self, found: re.Match[str]) -> float:
         try:
-            moment = datetime.datetime.fromisoformat(text)
+            moment = datetime.datetime.fromisoformat("{}-{}-{} {:0>2}{}".format(*found.groups()))
         except ValueError:
-            raise InputError(f"{text!r} is not a date and time; write it like 2024-03-31 18:30:05") from None
+            raise InputError(f"{found[0]!r} is not a date and time; write it like 2024-03-31 18:30:05") from None
         return (moment.replace(tzinfo=moment.tzinfo or datetime.UTC) - _EPOCH).total_seconds()
 
     def _written(self, text: str) -> float:
@@ -170,8 +179,10 @@ class Reader:
             return self._chainage(found)
         if self.dimension == TIME and (found := _CLOCK.fullmatch(text)):
             return self._clock(found)
-        if self.role == "time" and _DATE.match(text):
-            return self._timestamp(text)
+        if self.role == "time" and (found := _DATE.fullmatch(text)):
+            return self._timestamp(found)
+        if self.role == "time" and (dated := _LOCAL_DATE.fullmatch(text)) and (found := _CLOCK.fullmatch(dated[2])):
+            return self._on_one_day(dated[1], found)
         settled = _DIGITS.sub(lambda digits: self._settled(digits[0]), text)
         try:
             number, unit = split(settled)

@@ -111,7 +111,7 @@ def find_header(grid: Grid, layout: Layout, options: Options) -> tuple[int, Sequ
 def _pass_over(title: str, header: Header, absent: list[Role], place: str) -> None:
     """A misspelt header would silently lose its column."""
     name = fold(header.name)
-    if not name or name in _REMARKS:
+    if title in ("", "#") or name in _REMARKS:
         return
     ignore = f"columns={{{title!r}: None}}"
     for role in absent:

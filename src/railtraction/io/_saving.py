@@ -23,6 +23,7 @@ from railtraction.track._profile import Along
 from railtraction.units._convert import brief, from_si, to_si_array
 from railtraction.units._dimensions import POSITION, Dimension
 from railtraction.units._fields import Field, Model, Part, fields_of
+from railtraction.units._parser import measure
 
 # Where these or long tables recur, they are written once and used by name. A law or a brake reads better in its place.
 _SHARED = (Vehicle, Train, Route, Strategy)
@@ -50,6 +51,9 @@ def _dimension(quantity: Any, field: Field[Any, Any], position: int) -> Dimensio
     own = list(_dimensions_in(field))
     for dimension in (*own[position:], *own[:position], *usual_dimensions()):
         if from_si(0.0, dimension)._units == quantity._units:
+            return dimension
+    for dimension in usual_dimensions():
+        if measure(quantity.units, dimension, quantity._REGISTRY):
             return dimension
     return usual_dimension(f"{quantity.units:D}".replace(" ", ""))
 

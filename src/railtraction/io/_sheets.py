@@ -22,6 +22,7 @@ from railtraction.units._convert import brief
 from railtraction.units._fields import choose
 
 _LARGEST = 1e15
+_NOTHING = frozenset({"", "-", "–", "—"})
 
 
 class _Body(NamedTuple):
@@ -48,7 +49,7 @@ def _body(grid: Grid, rows: Rows, header: Sequence[Cell], columns: Collection[Co
         count = len(row)
         cells = [row[place] if place < count else "" for place in places]
         cells = [cell.strip() if isinstance(cell, str) else cell for cell in cells]
-        if cells.count("") == len(cells) or _is_comment(row, numbers_first) or row == header:
+        if _NOTHING.issuperset(cells) or _is_comment(row, numbers_first) or row == header:
             continue
         # A decimal comma between commas shifts the cells after it, though perhaps only empty ones off the end.
         widths.add(max(count, width))

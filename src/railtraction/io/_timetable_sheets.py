@@ -1,6 +1,7 @@
 """A timetable from a table with a row for each service."""
 
 import functools
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -165,7 +166,7 @@ def timetable_of(sheet: Sheet, trains: Any, routes: Any, driving: Strategy) -> T
     for row, (departure, span, direction, track, name) in enumerate(rows):
         line = lines[row]
         reverse = _against_chainage(sheet, row, direction, line, span)
-        if track and not (track.isascii() and track.isdigit() and len(track) < 4):
+        if track and not re.fullmatch(r"\d{1,3}([.,]0+)?", track):
             sheet.fail(row, "track", f"{brief(track)} is not a track; give its number, counted from 0")
         origin, destination = (
             None if place is None or place == end else from_si(place, POSITION)
@@ -178,7 +179,7 @@ def timetable_of(sheet: Sheet, trains: Any, routes: Any, driving: Strategy) -> T
                     line.route if reverse == line.route.reverse else turned[id(line)](),
                     departure=from_si(departure, TIME),
                     driving=driving,
-                    track=int(track) if track else None,
+                    track=int(re.split("[.,]", track)[0]) if track else None,
                     origin=origin,
                     destination=destination,
                     name=name or None,
