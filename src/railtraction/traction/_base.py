@@ -1,6 +1,7 @@
 """What every effort curve shares."""
 
-from typing import Any, Protocol, runtime_checkable
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from railtraction.units._convert import Quantity, Values, evaluate, from_si, to_
 from railtraction.units._dimensions import FORCE, SPEED
 from railtraction.units._empirical import checked_values
 from railtraction.units._fields import Model
+
+CURVE_EXAMPLE = "traction.ConstantPower('275 kN', '4.2 MW')"
 
 
 @runtime_checkable
@@ -21,9 +24,21 @@ class EffortCurve(Protocol):
         ...
 
 
+class Rating(NamedTuple):
+    """How the motors heat."""
+
+    # The loss over that at the continuous rating, from speed, force and whether the speed is being held.
+    heat: Callable[[Floats, Floats, Any], Floats]
+    continuous: Callable[[Floats], Floats]  # the force at which that is 1, by speed
+    time_constant: float | None
+
+
 class Effort(Model):
     def _pieces(self) -> Pieces:
         raise NotImplementedError
+
+    def _rating(self) -> Rating | None:
+        return None
 
     def force(self, speed: Values) -> Any:
         """The most force at the wheel rims."""
@@ -33,6 +48,10 @@ class Effort(Model):
             "tractive effort",
             speed=(speed, SPEED, "not negative"),
         )
+
+
+def rating_of(curve: EffortCurve) -> Rating | None:
+    return curve._rating() if isinstance(curve, Effort) else None
 
 
 def through_points(speeds: Floats, forces: Floats, valid_to: float = np.inf) -> Pieces:

@@ -1,0 +1,196 @@
+"""Gears and wheels, between a motor's shaft and the rail."""
+
+import dataclasses
+from dataclasses import KW_ONLY
+from functools import cached_property
+from typing import Any, Self
+
+from railtraction._kernels.pieces import Pieces
+from railtraction.catalogue import Record, _catalogued
+from railtraction.errors import InputError
+from railtraction.traction._base import CURVE_EXAMPLE, Effort, EffortCurve, Rating, pieces_of, rating_of, through_points
+from railtraction.units._convert import QuantityLike, Values, evaluate, from_si, show, to_number, to_si
+from railtraction.units._dimensions import FORCE, LENGTH, SPEED, Dimension
+from railtraction.units._empirical import require_one_each
+from railtraction.units._fields import Count, Measured, Model, Name, Number, Part, Series, model, require_rising
+
+TORQUE = Dimension("a torque", "N*m", "N*m", "4 kN*m")
+MOTOR_SPEED = Dimension("a speed of rotation", "rad/s", "rpm", "1800 rpm")
+GEARING_EXAMPLE = "traction.Gearing(4.2, '1250 mm')"
+
+
+@_catalogued(
+    Record(
+        form="ω = 2·u·v/D, F = 2·u·η·T/D",
+        units="any; ratio u, wheel diameter D, efficiency η",
+        source="the lever of gears and wheel",
+        status="physics",
+    )
+)
+@model
+class Gearing(Model):
+    """The gears and wheel of a drive.
+
+    Parameters
+    ----------
+    ratio : float
+        Turns of the motor for one turn of the wheel.
+    wheel_diameter : quantity
+    efficiency : float
+
+    Examples
+    --------
+    >>> gearing = Gearing(5, "1 m")
+    >>> round(gearing.force("4 kN*m").m_as("kN"), 6), round(gearing.motor_speed("72 km/h").m_as("rpm"))
+    (40.0, 1910)
+    """
+
+    ratio: Number = Number(0, above=True)
+    wheel_diameter: Measured = Measured(LENGTH, "positive")
+    _: KW_ONLY
+    efficiency: Number = Number(0, 1, 1.0, above=True)
+    name: Name = Name()
+
+    @property
+    def _radians_per_metre(self) -> float:
+        return float(2 * self.ratio / self._si.wheel_diameter)
+
+    @property
+    def _force_per_torque(self) -> float:
+        return self._radians_per_metre * self.efficiency
+
+    def motor_speed(self, speed: Values) -> Any:
+        """How fast the motor turns at this speed of the train, in rpm."""
+        scale = self._radians_per_metre
+        return evaluate(lambda v: v * scale, MOTOR_SPEED, "motor speed", "rpm", speed=(speed, SPEED, "not negative"))
+
+    def speed(self, motor_speed: Values) -> Any:
+        """The speed of the train at this speed of the motor."""
+        scale = self._radians_per_metre
+        return evaluate(lambda w: w / scale, SPEED, "speed", motor_speed=(motor_speed, MOTOR_SPEED, "not negative"))
+
+    def force(self, torque: Values) -> Any:
+        """The tractive effort from this torque of a motor."""
+        scale = self._force_per_torque
+        return evaluate(lambda t: t * scale, FORCE, "tractive effort", torque=(torque, TORQUE, "not negative"))
+
+    def torque(self, force: Values) -> Any:
+        """The torque that a motor needs for this tractive effort."""
+        scale = self._force_per_torque
+        return evaluate(lambda f: f / scale, TORQUE, "motor torque", force=(force, FORCE, "not negative"))
+
+    def worn(self, least_diameter: QuantityLike, share: float = 0.5) -> Self:
+        """With the wheels worn by a `share` of the way to their least diameter. Half worn is usual for planning."""
+        least, new = to_si(least_diameter, LENGTH, "least_diameter", "positive"), self._si.wheel_diameter
+        if least > new:
+            raise InputError(
+                f"least_diameter: {show(least, LENGTH)} is more than the wheel's {show(new, LENGTH)}; "
+                "give the diameter at which it is scrapped"
+            )
+        diameter = new - to_number(share, "share", 0, 1) * (new - least)
+        return dataclasses.replace(self, wheel_diameter=from_si(diameter, LENGTH))
+
+
+@_catalogued(
+    Record(
+        form="F(v) = motors·2·u·η·T(ω)/D",
+        units="any",
+        range="up to the table's last motor speed",
+        source="the caller's torque curve",
+        status="caller",
+    )
+)
+@model
+class TorqueCurve(Effort):
+    """Effort from a motor's torque against its speed, on straight lines between points.
+
+    Below the first speed the torque is constant. Past the last the power is, with a warning.
+
+    Parameters
+    ----------
+    motor_speeds, torques : lists or arrays of quantities
+        Of one motor.
+    gearing : Gearing
+    motors : int
+
+    Examples
+    --------
+    >>> curve = TorqueCurve(["0 rpm", "3000 rpm"], ["4 kN*m", "2 kN*m"], gearing=Gearing(5, "1 m"), motors=4)
+    >>> round(curve.force("0 km/h").m_as("kN"), 6)
+    160.0
+    """
+
+    motor_speeds: Series = Series(MOTOR_SPEED, "not negative")
+    torques: Series = Series(TORQUE, "not negative")
+    _: KW_ONLY
+    gearing: Part[Gearing] = Part(Gearing, GEARING_EXAMPLE)
+    motors: Count[int] = Count(1)
+    name: Name = Name()
+
+    def __post_init__(self) -> None:
+        require_one_each(self._si.torques, self._si.motor_speeds, "TorqueCurve.torques", "motor speeds")
+        require_rising(self._si.motor_speeds, MOTOR_SPEED, "TorqueCurve.motor_speeds")
+        if self._si.motor_speeds[-1] == 0:
+            raise InputError("TorqueCurve.motor_speeds: give at least one above zero")
+
+    def _pieces(self) -> Pieces:
+        speeds = self._si.motor_speeds / self.gearing._radians_per_metre
+        return through_points(speeds, self._si.torques * self.motors * self.gearing._force_per_torque, speeds[-1])
+
+
+@_catalogued(
+    Record(
+        form="F′(v) = k·(η′/η)·F(k·v), with k = (u′/D′)/(u/D)",
+        units="any; ratio u, wheel diameter D, efficiency η",
+        source="the same motors through other gears or wheels",
+        status="physics",
+    )
+)
+@model
+class Regeared(Effort):
+    """An effort curve known for one gearing, with another gear ratio or with worn wheels.
+
+    A smaller wheel or a larger ratio raises every force and lowers every speed in the same proportion.
+
+    Examples
+    --------
+    >>> from railtraction.traction import ConstantPower
+    >>> new = Gearing(4, "1250 mm")
+    >>> worn = Regeared(ConstantPower("240 kN", "4 MW"), old=new, new=new.worn("1150 mm"))
+    >>> round(worn.force("0 km/h").m_as("kN"), 6)
+    250.0
+    """
+
+    curve: Part[EffortCurve] = Part(EffortCurve, CURVE_EXAMPLE)
+    _: KW_ONLY
+    old: Part[Gearing] = Part(Gearing, GEARING_EXAMPLE)
+    new: Part[Gearing] = Part(Gearing, GEARING_EXAMPLE)
+    name: Name = Name()
+
+    @property
+    def _speed_factor(self) -> float:
+        """The speed on the old gearing at which the motors turn as fast, over the speed."""
+        return self.new._radians_per_metre / self.old._radians_per_metre
+
+    @property
+    def _force_factor(self) -> float:
+        return self.new._force_per_torque / self.old._force_per_torque
+
+    @cached_property
+    def _stretched(self) -> Pieces:
+        pieces, factor = pieces_of(self.curve, None).scaled(self._force_factor), self._speed_factor
+        for term, power in (("linear", 1), ("inverse", -1), ("inverse_square", -2), ("shift", -1)):
+            pieces.rows[term] *= factor**power
+        return Pieces(pieces.starts / factor, pieces.rows, pieces.valid_to / factor)
+
+    def _pieces(self) -> Pieces:
+        return self._stretched
+
+    def _rating(self) -> Rating | None:
+        if (rating := rating_of(self.curve)) is None:
+            return None
+        return Rating(
+            lambda speed, force, held: rating.heat(speed * self._speed_factor, force / self._force_factor, held),
+            lambda speed: rating.continuous(speed * self._speed_factor) * self._force_factor,
+            rating.time_constant,
+        )
