@@ -1,0 +1,237 @@
+"""The heaviest load that a locomotive can take over a whole route."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from railtraction._kernels.course import lay_course
+from railtraction.errors import InfeasibleError, StallError
+from railtraction.motion import simulate
+from railtraction.motion._setup import set_up
+from railtraction.resistance import Inertia
+from railtraction.resistance._running import quadratic_of, terms_of
+from railtraction.sizing._figures import Figures, hidden, shown_in, text_of
+from railtraction.sizing._heating import motor_heating
+from railtraction.sizing._loads import require_wagon, too_fast, whole_wagons
+from railtraction.sizing._steady import TrainLike, allowance_of, forces_at, train_of
+from railtraction.stock import Brake, Train, Vehicle
+from railtraction.track import Route
+from railtraction.traction._base import rating_of
+from railtraction.units._convert import Quantity, QuantityLike, from_si, show, to_si
+from railtraction.units._dimensions import LENGTH, MASS, POSITION, SPEED
+from railtraction.units._empirical import warn_past
+from railtraction.units._fields import choose
+
+_LIGHTEST, _HEAVIEST = 1e-6, 1e5  # wagons
+_FAILS = {"starting": "cannot start", "speed": "cannot hold min_speed", "adhesion": "slips", "heating": "overheats"}
+
+
+class LoadLimit(NamedTuple):
+    """The trailing load that one cause allows, and the chainage of the head where it does."""
+
+    load: Quantity
+    position: Quantity
+
+
+@dataclass(frozen=True, repr=False)
+class RulingLoad(Figures):
+    """The heaviest trailing load for a route.
+
+    Attributes
+    ----------
+    load : quantity
+    wagons : int
+        The whole wagons in it.
+    cause : {"starting", "speed", "adhesion", "heating"}
+    position : quantity
+        The chainage of the head where the cause rules.
+    limits : dict
+        For each cause that sets a limit, the pair of that `load` and its `position`. Heating is there
+        only if it rules.
+    """
+
+    load: Quantity = shown_in("t")
+    wagons: int = shown_in("")
+    cause: str = shown_in("")
+    position: Quantity = shown_in("km")
+    limits: dict[str, LoadLimit] = hidden()
+
+    def _rows(self) -> list[tuple[str, str]]:
+        return super()._rows() + [
+            (f"limit by {cause}", f"{text_of(load, 't')} at {text_of(position, 'km')}")
+            for cause, (load, position) in self.limits.items()
+        ]
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """Each test gives a margin, which is negative where a number of wagons fails, and the chainage of the least."""
+
+    engines: Train
+    wagon: Vehicle
+    route: Route
+    min_speed: float
+    anywhere: bool
+    allowance: float
+    headwind: QuantityLike
+    brake: Brake
+
+    def train(self, wagons: float) -> Train:
+        """With the wagons as one vehicle, so that their number need not be whole."""
+        wagon = self.wagon
+        rake = Vehicle(
+            mass=from_si(wagons * wagon._gross_mass, MASS),
+            length=from_si(wagons * wagon._si.length, LENGTH),
+            resistance=quadratic_of(*(wagons * term for term in terms_of(wagon.resistance, wagon._gross_mass))),
+            rotating_mass_factor=wagon.rotating_mass_factor,
+            max_speed=wagon.max_speed,
+            starting_resistance=wagon.starting_resistance,
+        )
+        return Train(
+            [*self.engines.vehicles, rake],
+            brake=self.brake,
+            max_acceleration=self.engines.max_acceleration,
+            tunnel_resistance=self.engines.tunnel_resistance,
+        )
+
+    def pull(self, wagons: float, cause: str) -> tuple[float, float]:
+        setup = set_up(self.train(wagons), self.route, headwind=self.headwind)
+        course = lay_course(setup.train[0], setup.sections)
+        # The forces are nearly straight lines within a segment, so its ends and its middle tell.
+        segments = np.repeat(course, 3)
+        places = segments["start"] + np.tile([0, 0.5, 1], len(course)) * (segments["end"] - segments["start"])
+        departs = np.zeros(len(segments), bool)
+        departs[::3] = np.r_[True, course["stop"][:-1] != 0]
+        powered = segments["powered"] != 0
+        starts = np.flatnonzero(powered & (departs | self.anywhere) & (cause != "speed"))
+        points = np.r_[starts, np.flatnonzero(powered & (cause != "starting"))]
+        if not len(points):
+            return 1.0, math.nan
+        at_rest = np.arange(len(points)) < len(starts)
+        speeds = np.where(at_rest, 0.0, np.minimum(self.min_speed, segments["limit"][points]))
+        forces = forces_at(setup.train, setup.bands, segments[points], places[points], speeds)
+        effort = forces.motors.sum(axis=0)
+        if cause == "adhesion":
+            effort = np.where(forces.slipping > 0, forces.effort, forces.adhesion.sum(axis=0))
+        margins = (effort - forces.resistance - forces.gradient) / setup.train["weight"] - self.allowance * at_rest
+        least = min(float(margins.min()), 1.0)
+        return least, float(self.route._chainage(places[points[np.argmax(margins <= least + 1e-12)]]))
+
+    def heat(self, wagons: float) -> tuple[float, float]:
+        try:
+            run = simulate(self.train(wagons), self.route, headwind=self.headwind)
+        except StallError as stall:
+            if wagons <= _LIGHTEST:
+                raise
+            return -1.0, float(stall.position.m)
+        heating = motor_heating(run)
+        return 1 - heating.temperature_rise, float(heating.position.m)
+
+
+def _most_wagons(test: Callable[[float], tuple[float, float]], cause: str, most: float) -> tuple[float, float] | None:
+    """With the place that allows no more, or None if even the `most` pass."""
+    from scipy.optimize import brentq
+
+    margin, place = test(_LIGHTEST)
+    if margin < 0:
+        raise InfeasibleError(
+            f"The locomotive {_FAILS[cause]} at {show(round(place, 1), POSITION)} even with no wagons. "
+            "Add a locomotive, or lower min_speed or allowance.",
+            position=from_si(place, POSITION),
+        )
+    # A train much longer than a climb feels little of it, so look for the first failure from below.
+    passes, fails = _LIGHTEST, min(1.0, most)
+    while test(fails)[0] >= 0:
+        if fails == most:
+            return None
+        passes, fails = fails, min(2 * fails, most)
+    wagons = brentq(
+        lambda wagons: test(wagons)[0], passes, fails, xtol=1e-9, rtol=1e-6 if cause == "heating" else 1e-10
+    )
+    return wagons, test(wagons)[1]
+
+
+def ruling_load(
+    locomotive: TrainLike,
+    wagon: Vehicle,
+    route: Route,
+    *,
+    min_speed: QuantityLike,
+    restart: Literal["anywhere", "stops"] = "anywhere",
+    allowance: QuantityLike | Inertia = 0,
+    headwind: QuantityLike = 0,
+) -> RulingLoad:
+    """The heaviest trailing load for a route, with what rules it and where.
+
+    The train must start, and hold `min_speed` everywhere without help from momentum, within adhesion.
+    Gradients, curves and tunnels act along its length. If a drive has a continuous rating, the motors must
+    also bear a flat-out run from cold. Unpowered sections are left out of the first two tests.
+
+    Parameters
+    ----------
+    locomotive : Vehicle, list of Vehicle or Train
+        All that is in the train besides the wagons. The run for heating brakes as a `Train` given here
+        does, or else at 0.3 m/s².
+    wagon : Vehicle
+    route : Route
+    min_speed : quantity
+        Where the speed limit is lower, that counts.
+    restart : {"anywhere", "stops"}
+        Where the train must be able to start.
+    allowance : quantity or resistance.Inertia
+        Effort kept for acceleration at starting. With none, the load is that which just fails to start.
+    headwind : quantity
+
+    Raises
+    ------
+    InfeasibleError
+        If the locomotive fails even alone, or nothing limits the load.
+
+    Examples
+    --------
+    >>> import railtraction as rt
+    >>> locomotive, coach = rt.examples.regional_train().vehicles[:2]
+    >>> ruling_load(locomotive, coach, rt.examples.valley_line(), min_speed="80 km/h").cause
+    'speed'
+    """
+    require_wagon(wagon)
+    trial = _Trial(
+        train_of(locomotive, "locomotive"),
+        wagon,
+        route,
+        to_si(min_speed, SPEED, "min_speed", "positive"),
+        choose(restart, ("anywhere", "stops"), "restart") == "anywhere",
+        allowance_of(allowance),
+        headwind,
+        locomotive.brake if isinstance(locomotive, Train) else Brake(deceleration="0.3 m/s^2"),
+    )
+    coupled = trial.train(1)
+    if trial.min_speed > coupled._constant("max_speed") * (1 + 1e-9):
+        raise too_fast(trial.min_speed, coupled._constant("max_speed"), "min_speed")
+    warn_past(coupled._packed.valid_to, trial.min_speed, "a law of the locomotive's effort or adhesion")
+    limits = _limits(trial)
+    cause = min(limits, key=lambda cause: limits[cause].load.m)
+    load, position = limits[cause]
+    return RulingLoad(load, int(whole_wagons(load.m, wagon)), cause, position, limits)
+
+
+def _limits(trial: _Trial) -> dict[str, LoadLimit]:
+    found = {}
+    for cause in ("starting", "speed", "adhesion"):
+        if limit := _most_wagons(lambda wagons: trial.pull(wagons, cause), cause, _HEAVIEST):  # noqa: B023
+            found[cause] = limit
+    if not found:
+        raise InfeasibleError("Traction sets no limit to the load on this route: the wagons roll by themselves.")
+    rated = any(vehicle.drive and rating_of(vehicle.drive.effort) for vehicle in trial.engines.vehicles)
+    most = 0.999 * min(wagons for wagons, _ in found.values())  # At the limit of starting a run would never end.
+    if rated and (limit := _most_wagons(trial.heat, "heating", most)):
+        if trial.heat(limit[0] * (1 - 1e-5))[0] > 0.01:  # A stall ended the search, and not heat. Let it speak.
+            simulate(trial.train(limit[0] * (1 + 1e-5)), trial.route, headwind=trial.headwind)
+        found["heating"] = limit
+    return {
+        cause: LoadLimit(from_si(wagons * trial.wagon._gross_mass, MASS), from_si(place, POSITION))
+        for cause, (wagons, place) in found.items()
+    }
