@@ -132,7 +132,9 @@ def test_a_wrong_route_warns_and_a_negative_law_is_refused():
 def test_the_result_shows_saves_and_pickles(tmp_path):
     noisy = SPEED + noise(np.random.default_rng(0), "white")
     fit = fit_resistance(TRAIN, GRADED, [record(TIME, noisy, POSITION)] * 2)
-    assert fit.residuals.residual.values[: len(TIME)] == approx(noisy - SPEED, abs=0.03)
+    table = fit.residuals.where(fit.residuals.record == 1, drop=True)
+    assert (table.time.values, (table.fitted_speed + table.residual).values) == (approx(TIME), approx(noisy))
+    assert float(table.residual.std()) == approx(0.1, rel=0.1)
     fit.residuals.to_netcdf(tmp_path / "residuals.nc")
     assert "2, 900" in fit._repr_html_()
     assert repr(pickle.loads(pickle.dumps(fit))) == repr(fit)

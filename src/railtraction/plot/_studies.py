@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _KNOWN = [each for each in vars(_dimensions).values() if isinstance(each, Dimension) and not each.by_weight]
+_SHARES = ("margin", "gradient")
+_PACE = Dimension("a time per distance", "s/m", "min/km", "0.05 min/km")
 _MISSING = "#cccccc"
 
 
@@ -52,6 +54,11 @@ def shown(array: Any, units: str) -> Shown:
     choose(units, ("metric", "us"), "units")
     name, unit = str(array.attrs.get("long_name", array.name)), str(array.attrs.get("units", "1"))
     values = np.asarray(array.values)
+    if unit == "1" and name in _SHARES:
+        return Shown(100 * values, name, "%")
+    if unit == "s/m":
+        pace = Scale(_PACE, units, us="min/mi")
+        return Shown(100 * pace(values), name, pace.unit.replace("/", "/100 "))
     dimension = _dimension_of(unit) if values.dtype.kind in "iuf" else None
     if dimension is None or dimension is GRADIENT or (unit != dimension.si and units == "metric"):
         return Shown(values, name, "" if unit == "1" else unit)

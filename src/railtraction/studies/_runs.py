@@ -1,5 +1,6 @@
 """The work of a sweep: a chunk of cases in, their totals out. It is all that a cluster is sent."""
 
+import dataclasses
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -7,21 +8,27 @@ import numpy as np
 
 from railtraction._kernels import layout
 from railtraction._kernels.layout import Floats, Rows
+from railtraction._kernels.margins import CAPPED, MISSED, STRETCHED
 from railtraction._kernels.run import Motion, run_course
 from railtraction._kernels.sweeping import CASE, OUTCOME, run_cases, sum_up, vary
-from railtraction.driving import Fastest, Strategy
+from railtraction._kernels.sweeping_margins import run_cases_with_margin
+from railtraction.driving import Fastest, SpeedCap, Strategy, Stretched
+from railtraction.driving._margin import SHARE
 from railtraction.driving._strategy import Call
+from railtraction.driving._timed import Timed
 from railtraction.errors import InfeasibleError
 from railtraction.studies._status import FAILED, INFEASIBLE, OK, STALLED
+from railtraction.units._convert import from_si
+from railtraction.units._dimensions import Dimension
 
-UNMET = np.int64(15)  # beside the statuses of the integrator
+_COMPILED: dict[type, np.int64] = {Stretched: STRETCHED, SpeedCap: CAPPED}
 ENDINGS = {
     layout.ARRIVED: (OK, ""),
     layout.STALLED: (STALLED, "the train comes to rest short of its destination"),
     layout.RUNAWAY: (INFEASIBLE, "the brakes cannot hold the train on a descent"),
     layout.TOO_FAST: (INFEASIBLE, "the train starts too fast to keep a limit or a stop"),
     layout.EXHAUSTED: (FAILED, "the run takes millions of steps"),
-    UNMET: (INFEASIBLE, "the train cannot meet the time asked for in this way of driving"),
+    MISSED: (INFEASIBLE, "the train cannot meet the time asked for in this way of driving"),
 }
 
 
@@ -33,6 +40,13 @@ class Variant(NamedTuple):
     sections: Rows
     calls: Sequence[Call]
     strategy: Strategy
+    margin: Dimension | None  # the kind of the cases' margins, or None where the strategy keeps its own
+
+
+def _strategy_of(variant: Variant, case: Any) -> Strategy:
+    if variant.margin is None or not isinstance(variant.strategy, Timed):
+        return variant.strategy
+    return dataclasses.replace(variant.strategy, time=None, margin=from_si(float(case["margin"]), variant.margin))
 
 
 def _drive_case(variant: Variant, case: Any, outcome: Any) -> None:
@@ -42,9 +56,9 @@ def _drive_case(variant: Variant, case: Any, outcome: Any) -> None:
     if motion.status == layout.ARRIVED:
         calls = variant.calls if np.isnan(dwell) else [call._replace(dwell=dwell) for call in variant.calls]
         try:
-            motion = variant.strategy._drive(motion, calls)
+            motion = _strategy_of(variant, case)._drive(motion, calls)
         except InfeasibleError:
-            motion = motion._replace(status=UNMET)
+            motion = motion._replace(status=MISSED)
     sum_up(motion.train, motion.bands, motion.course, motion.steps, motion.status, motion.time, outcome)
 
 
@@ -54,6 +68,14 @@ def _run(variant: Variant, cases: Rows, outcomes: Rows, halt: Floats) -> None:
     if type(variant.strategy) is Fastest:
         run_cases(train, bands, sections, cases, outcomes, halt)
         return
+    if (way := _COMPILED.get(type(variant.strategy))) is not None:
+        own = variant.strategy._si.margin
+        if (variant.margin or (own and own.dimension)) == SHARE:
+            if variant.margin is None:
+                cases["margin"] = own.value
+            arrivals = np.array([call.arrival for call in variant.calls], dtype=float)
+            run_cases_with_margin(train, bands, sections, arrivals, way, cases, outcomes, halt)
+            return
     variant = variant._replace(train=train, bands=bands, sections=sections)
     for case, outcome in zip(cases, outcomes, strict=True):
         if halt[0]:

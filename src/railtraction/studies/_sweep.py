@@ -10,10 +10,11 @@ import numpy as np
 
 from railtraction._kernels.layout import Floats
 from railtraction._kernels.sweeping import CASE, OUTCOME
-from railtraction.driving import Fastest, Strategy
+from railtraction.driving import Strategy
 from railtraction.errors import RangeWarning
 from railtraction.motion._setup import calls_of, set_up
 from railtraction.stock import Train
+from railtraction.studies._driving import driving_axis, margin_axis
 from railtraction.studies._grid import Axis, Grid
 from railtraction.studies._parameters import PARAMETERS, choice_axis, parameter_axis, prepared, warn_of_idle
 from railtraction.studies._runs import ENDINGS, Runs, Variant
@@ -22,7 +23,7 @@ from railtraction.studies._workers import Cut, Workers
 from railtraction.track import Route
 from railtraction.units._convert import show
 from railtraction.units._datasets import attributes
-from railtraction.units._dimensions import ENERGY, SPEED, TIME
+from railtraction.units._dimensions import ENERGY, SPEED, TIME, Dimension
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -40,7 +41,7 @@ def sweep(
     train: Train | Mapping[Any, Train],
     route: Route | Mapping[Any, Route],
     *,
-    driving: Strategy | Mapping[Any, Strategy] | None = None,
+    driving: Strategy | type[Strategy] | Mapping[Any, Strategy | type[Strategy]] | None = None,
     mass_model: Literal["strip", "point"] = "strip",
     workers: int | None = None,
     client: Any = None,
@@ -57,7 +58,8 @@ def sweep(
     train : Train or mapping of names to Train
     route : Route or mapping of names to Route
     driving : Strategy or mapping of names to Strategy, optional
-        Flat out by default, or `driving.Stretched` where there is a `margin`.
+        Flat out by default, or `driving.Stretched` where there is a `margin`. With a `margin`, the class of a
+        strategy is enough.
     mass_model : {"strip", "point"}
     workers : int, optional
         The number of threads. By default, one for each core.
@@ -102,11 +104,12 @@ def sweep(
     ['ok', 'ok', 'stalled']
     """
     pool = Workers(workers, client, progress)
+    varied, margin = _parameter_axes(parameters)
     axes = {
         "train": choice_axis("train", train, Train, "rt.Train([locomotive, ...], brake=...)"),
         "route": choice_axis("route", route, Route, "rt.Route(length=..., speed_limits=...)"),
-        "driving": choice_axis("driving", Fastest() if driving is None else driving, Strategy, "driving.Fastest()"),
-        **_parameter_axes(parameters),
+        "driving": driving_axis(driving, margin is not None),
+        **varied,
     }
     grid = Grid(axes)
     grid.require_free([*_VARIABLES, "status", "reason"])
@@ -116,7 +119,7 @@ def sweep(
     variants = []
     for one_train, one_route in itertools.product(trains, routes):
         tables, calls = set_up(one_train, one_route, mass_model)[:3], calls_of(one_route)
-        variants += [Variant(*tables, calls, strategy) for strategy in strategies]
+        variants += [Variant(*tables, calls, strategy, margin) for strategy in strategies]
     totals = np.empty((len(_COLUMNS), grid.count))
 
     def store(start: int, answer: Floats) -> None:
@@ -128,14 +131,17 @@ def sweep(
     return grid.dataset(_variables(grid, totals), {key: name for key, name in names.items() if name})
 
 
-def _parameter_axes(parameters: dict[str, Any]) -> dict[str, Axis]:
-    axes = {}
+def _parameter_axes(parameters: dict[str, Any]) -> tuple[dict[str, Axis], Dimension | None]:
+    """Also the kind of margin, if there is one. None leaves a parameter out, but frees the speed at the end."""
+    axes, margin = {}, None
     for name, given in parameters.items():
         if given is None and name == "end_speed":
             axes[name] = Axis((), np.array(math.inf), {})
-        elif given is not None or name not in CASE.fields:  # type: ignore[operator]
+        elif given is not None and name == "margin":
+            axes[name], margin = margin_axis(given)
+        elif given is not None or name not in (CASE.names or ()):
             axes[name] = parameter_axis(name, given)
-    return axes
+    return axes, margin
 
 
 def _cutter(grid: Grid, variants: int) -> Cut:
