@@ -2,17 +2,26 @@
 
 import math
 from dataclasses import KW_ONLY
-from typing import Any, Self
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+import numpy as np
 
 from railtraction.driving import Fastest, Strategy
 from railtraction.errors import InputError
 from railtraction.operation._clock import ClockLike, time_of_day, to_clock
+from railtraction.operation._journeys import Schedule, schedule_of
+from railtraction.operation._load_curve import LoadCurve, load_curve_of
+from railtraction.operation._overlaps import Overlap, overlaps_of
 from railtraction.operation._service import Service, TableService
 from railtraction.stock import Train
 from railtraction.track import Route
 from railtraction.units._convert import QuantityLike, from_si, to_si
 from railtraction.units._dimensions import TIME
 from railtraction.units._fields import Flag, Model, Name, Parts, model
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _FASTEST = Fastest()
 _MOST_DEPARTURES = 100_000
@@ -100,6 +109,58 @@ class Timetable(Model):
             for way, delay in ways
         ]
         return cls(services, name=name)
+
+    @cached_property
+    def _schedule(self) -> Schedule:
+        return schedule_of(self.services)
+
+    def load_curve(
+        self,
+        *,
+        step: QuantityLike = "1 s",
+        start: ClockLike | None = None,
+        end: ClockLike | None = None,
+        regeneration: bool = False,
+    ) -> LoadCurve:
+        """The power that the trains draw at their collectors, on a supply without limits or losses.
+
+        Parameters
+        ----------
+        step : quantity
+            Each value is the mean of a step, so the energy is exact at any step.
+        start, end : time of day, optional
+            By default the first departure and the last arrival.
+        regeneration : bool
+            Whether to subtract what trains regenerate, as if the line took all of it.
+        """
+        return load_curve_of(self._schedule, step, start, end, Flag().hold(regeneration, "regeneration"))
+
+    def overlaps(self) -> tuple[Overlap, ...]:
+        """Each pair of services that touch on one track, with the time and place at which they first do.
+
+        A train takes up its length of track from its departure until its arrival.
+        """
+        return overlaps_of(self._schedule)
+
+    def plot(self, ax: "Axes | None" = None, *, units: Literal["metric", "us"] = "metric") -> "Axes":
+        """Draw the train sheet: position against time, with overlaps marked and the line's profile at the side."""
+        from railtraction.plot._timetable import draw_train_sheet
+
+        schedule, paths = self._schedule, []
+        for kind, departure in zip(schedule.kinds, schedule.departures, strict=True):
+            times, places = (journey := schedule.journeys[kind]).path
+            rows = (
+                np.r_[0 : len(times) : 1 + len(times) * len(schedule.kinds) // 200_000, -1] if journey.run else np.s_[:]
+            )
+            paths.append((departure + times[rows], places[rows], journey.direction < 0))
+        longest = max(schedule.journeys, key=lambda journey: round(float(np.ptp(journey.heights[0]))))
+        stops: list[tuple[float, str | None]] = []
+        if longest.run:
+            line = longest.run.route._si
+            stops += [(stop._si.position, stop.name) for stop in line.stops]
+            stops += zip((line.start, line.start + line.length), line.termini or (), strict=False)
+        overlaps = np.array([(overlap.time.m, overlap.position.m) for overlap in self.overlaps()])
+        return draw_train_sheet(paths, longest.heights, stops, overlaps, self.name or "Train sheet", ax, units)
 
     def __add__(self, other: "Timetable") -> "Timetable":
         if not isinstance(other, Timetable):

@@ -1,7 +1,41 @@
-"""DC supply: hand methods, load flow, and trains and circuit simulated together."""
+"""DC supply: hand methods, load flow, trains and circuit simulated together, checks and planning."""
 
+from railtraction.supply._checks import Checks
+from railtraction.supply._conductors import Material, conductor_resistance, from_unit_drop, rail_resistance, unit_drop
+from railtraction.supply._hand import Division, current_division, feeder_section, place_substations, voltage_drop
 from railtraction.supply._limits import VoltageLimits
 from railtraction.supply._network import Network
+from railtraction.supply._outages import outages
 from railtraction.supply._parts import Feeder, Gap, Load, Substation
+from railtraction.supply._planning import Design, cheapest_layout, least_feeder
+from railtraction.supply._run import SupplyEnergy, SupplyRun
+from railtraction.supply._simulate import simulate
+from railtraction.supply._snapshot import Snapshot
 
-__all__ = ["Feeder", "Gap", "Load", "Network", "Substation", "VoltageLimits"]
+__all__ = [
+    "Checks",
+    "Design",
+    "Division",
+    "Feeder",
+    "Gap",
+    "Load",
+    "Material",
+    "Network",
+    "Snapshot",
+    "Substation",
+    "SupplyEnergy",
+    "SupplyRun",
+    "VoltageLimits",
+    "cheapest_layout",
+    "conductor_resistance",
+    "current_division",
+    "feeder_section",
+    "from_unit_drop",
+    "least_feeder",
+    "outages",
+    "place_substations",
+    "rail_resistance",
+    "simulate",
+    "unit_drop",
+    "voltage_drop",
+]

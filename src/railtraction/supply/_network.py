@@ -1,16 +1,29 @@
 """A DC supply along one line."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from railtraction._kernels.layout import Floats
 from railtraction.errors import InputError
+from railtraction.stock import VoltageControl
 from railtraction.supply._fields import LEAKAGE, LINE_RESISTANCE, Places, Stepwise
 from railtraction.supply._limits import VoltageLimits
-from railtraction.supply._parts import Feeder, Gap, Substation
+from railtraction.supply._parts import Feeder, Gap, Load, Substation
+from railtraction.supply._snapshot import Snapshot, solve_batch, solve_one
+from railtraction.supply._wiring import Wiring, wire
 from railtraction.track._checks import SAME_PLACE
-from railtraction.units._convert import show
-from railtraction.units._dimensions import POSITION, VOLTAGE
+from railtraction.units._convert import Values, show
+from railtraction.units._datasets import attributes
+from railtraction.units._dimensions import POSITION, POWER, VOLTAGE
 from railtraction.units._fields import Count, Measured, Model, Name, Part, Parts, listing, model
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _MOST_TRACKS = 16
 
@@ -76,6 +89,56 @@ class Network(Model):
         self._check_places()
         self._check_voltages()
 
+    def solve(self, loads: Iterable[Load]) -> Snapshot:
+        """The voltages and currents under some loads. Of several solutions, that with the highest voltages.
+
+        Raises
+        ------
+        SupplyError
+            If nothing feeds a load, or one without control draws or returns more than the line can carry.
+
+        Examples
+        --------
+        >>> network = Network(
+        ...     nominal_voltage="750 V", length="2 km", substations=[Substation(0, no_load_voltage="750 V")],
+        ...     contact_resistance="0.03 ohm/km", rail_resistance="0.02 ohm/km",
+        ... )
+        >>> network.solve([Load("2 km", power="1 MW")]).load_voltage.m.round(3).tolist()
+        [576.556]
+        """
+        return solve_one(self, loads)
+
+    def solve_many(
+        self,
+        positions: Values,
+        *,
+        power: Values | None = None,
+        current: Values | None = None,
+        track: ArrayLike = 0,
+        control: VoltageControl | Sequence[VoltageControl | None] | None = None,
+        errors: Literal["raise", "status"] = "raise",
+        progress: bool | None = None,
+    ) -> "xr.Dataset":
+        """Solve many snapshots in one call.
+
+        Parameters
+        ----------
+        positions, power, current, track : arrays
+            As for `Load`. They broadcast to the shape (snapshots, loads).
+        control : VoltageControl or list, optional
+            One for all loads, or one for each.
+        errors : {"raise", "status"}
+            With ``"status"``, a snapshot without a solution is all zeros, and its `status` says why.
+        progress : bool, optional
+            By default a bar shows on long work in a terminal or notebook.
+
+        Returns
+        -------
+        xarray.Dataset
+            The results of a `Snapshot`, by snapshot and by load or substation, and `status`.
+        """
+        return solve_batch(self, (positions, power, current, track, control), errors, progress)
+
     def _check_places(self) -> None:
         given = self._si
         for field in ("substations", "feeders", "gaps"):
@@ -100,6 +163,31 @@ class Network(Model):
                     f"is far from the nominal {show(self._si.nominal_voltage, VOLTAGE)}; check both"
                 )
 
+    @cached_property
+    def _wiring(self) -> Wiring:
+        return wire(self._si)
+
+    @property
+    def _marks(self) -> list[tuple[float, str | None, bool]]:
+        """The substations, as plots take them."""
+        return [(each._si.position, each.name, each.in_service) for each in self.substations]
+
+    @property
+    def _rated_currents(self) -> Floats:
+        """Of each substation; 0 without a rating."""
+        ratings = (each._si.rating or (0.0, POWER) for each in self.substations)
+        return np.array([value / (self._si.nominal_voltage if kind == POWER else 1) for value, kind in ratings])
+
+    @property
+    def _coordinates(self) -> dict[str, Any]:
+        """Those of the dimension `substation`."""
+        positions = [each._si.position for each in self.substations]
+        return {
+            "substation": ("substation", np.arange(len(positions)), {"long_name": "substation"}),
+            "position": ("substation", positions, attributes(POSITION, "chainage of the substation")),
+            "name": ("substation", [each._label for each in self.substations], {"long_name": "name"}),
+        }
+
     @property
     def _end(self) -> float:
         return float(self._si.start + self._si.length)
@@ -115,6 +203,10 @@ class Network(Model):
     def _require_on_line(self, place: float | None, field: str) -> None:
         if place is not None and not self._si.start - SAME_PLACE <= place <= self._end + SAME_PLACE:
             raise InputError(f"{field}: {show(place, POSITION)} is off the line; {self._extent}")
+
+    def _require_all_on_line(self, places: Floats, field: str) -> None:
+        for place in (places.min(initial=self._end), places.max(initial=self._si.start)):
+            self._require_on_line(float(place), field)
 
     def _require_track(self, track: int | None, field: str) -> None:
         if track is not None and not 0 <= track < self.tracks:

@@ -1,0 +1,70 @@
+"""Solve the circuit with every device as a straight line.
+
+Nodes are removed in turn by the star-mesh transform. That is Gaussian elimination with each pivot taken
+as a sum of conductances, so no digits are lost where two nodes are almost at one place.
+"""
+
+from railtraction._kernels.circuit import NO_NODE, Circuit
+from railtraction._kernels.jit import inlined, kernel
+from railtraction._kernels.layout import Floats, Row, Rows
+
+
+@inlined
+def across(device: Row, nodes: Rows) -> float:
+    """A device's voltage less the reference."""
+    voltage = nodes[device.contact].voltage
+    return float(voltage if device.rail == NO_NODE else voltage - nodes[device.rail].voltage)
+
+
+@inlined
+def _stamp(summary: Row, devices: Rows, nodes: Rows, fixed: Floats, links: Floats) -> None:
+    for index in range(summary.links):
+        links[index] = fixed[index]
+    for index in range(summary.nodes):
+        nodes[index].shunt, nodes[index].feed = nodes[index].earth, 0.0
+    for index in range(summary.devices):
+        device = devices[index]
+        nodes[device.contact].feed -= device.offset
+        if device.rail == NO_NODE:
+            nodes[device.contact].shunt += device.slope
+        else:
+            nodes[device.rail].feed += device.offset
+            links[nodes[device.rail].base + device.contact] += device.slope
+
+
+@inlined
+def _eliminate(count: int, nodes: Rows, later: Rows, links: Floats) -> bool:
+    for index in range(count):
+        node = nodes[index]
+        pivot = node.shunt
+        for entry in range(node.count):
+            pivot += links[nodes[later[index, entry]].base + index]
+        if not pivot > 0.0:
+            return False
+        node.inverse = 1.0 / pivot
+        for entry in range(node.count):
+            other = nodes[later[index, entry]]
+            share = links[other.base + index] * node.inverse
+            other.shunt += share * node.shunt
+            other.feed += share * node.feed
+            for before in range(entry):
+                third = later[index, before]
+                links[other.base + third] += share * links[nodes[third].base + index]
+    return True
+
+
+@kernel
+def solve_lines(circuit: Circuit) -> bool:
+    """Set the nodes' voltages. False, leaving them as they were, if that state of the circuit is not stable."""
+    summary, nodes, later, links = circuit.summary[0], circuit.nodes, circuit.later, circuit.links
+    _stamp(summary, circuit.devices, nodes, circuit.fixed, links)
+    if not _eliminate(summary.nodes, nodes, later, links):
+        return False
+    for index in range(summary.nodes - 1, -1, -1):
+        node = nodes[index]
+        total = node.feed
+        for entry in range(node.count):
+            other = nodes[later[index, entry]]
+            total += links[other.base + index] * other.voltage
+        node.voltage = total * node.inverse
+    return True

@@ -1,0 +1,110 @@
+"""How each service runs when nothing hinders it. Services that differ only in departure share one journey."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from railtraction._kernels.layout import STEP, WORK, Floats, Rows
+from railtraction._kernels.metering import meter
+from railtraction.errors import RailTractionError
+from railtraction.motion import Run, simulate
+from railtraction.operation._clock import time_of_day
+from railtraction.operation._cutting import part_of
+from railtraction.operation._service import Service, TableService
+
+_MOST_POINTS = 200_000
+
+
+class Journey:
+    """A run or a table, in SI, with time counted from its departure."""
+
+    def __init__(self, service: Service | TableService) -> None:
+        self.origin, self.direction = service._ends[0], -1.0 if service._reverse else 1.0
+        self.run: Run | None = None
+        self.table = np.empty((0, 4))  # time, distance, energy drawn and energy returned, each summed from the start
+        if isinstance(service, Service):
+            whole = service.origin is None and service.destination is None
+            route = service.route if whole else part_of(service.route, *sorted(service._ends))
+            self.run = simulate(service.train, route, driving=service.driving)
+            self.duration, self.length = self.run._motion.time, service.train._constant("length")
+            self.heights = route._heights()
+        else:
+            rows = [(each._si.duration, each._distance, each._si.power, each._si.gradient) for each in service.sections]
+            time, distance, power, gradient = np.array([(0.0,) * 4, *rows]).T
+            parts = np.c_[time, distance, time * np.maximum(power, 0), time * np.maximum(-power, 0)]
+            self.table = np.cumsum(parts, axis=0)
+            self.duration, self.length = float(self.table[-1, 0]), 0.0
+            self.heights = self.origin + self.direction * self.table[:, 1], np.cumsum(distance * gradient)
+
+    @cached_property
+    def path(self) -> tuple[Floats, Floats]:
+        """Times, and the chainage of the head then, near enough to be joined by straight lines."""
+        if self.run is None:
+            return self.table[:, 0], self.heights[0]
+        ticks = np.arange(0.0, self.duration, max(1.0, self.duration / _MOST_POINTS))
+        times = np.unique(np.r_[ticks, self.run._phase_times, self.duration])
+        return times, self.run._columns(times)["position"]
+
+    def energies(self, edges: Floats) -> tuple[Floats, Floats]:
+        """What is drawn and what is regenerated between each of these times and the next."""
+        if self.run is None:
+            drawn, returned = (np.diff(np.interp(edges, self.table[:, 0], self.table[:, each])) for each in (2, 3))
+            return drawn, returned
+        motion, work = self.run._motion, np.zeros(len(edges) - 1, WORK)
+        meter(motion.train, motion.bands, motion.course, motion.steps, edges, np.zeros(1, STEP), work)
+        auxiliary = motion.train["auxiliary_power"] * np.diff(np.clip(edges, 0, self.duration))
+        return work["drawn"] + auxiliary, work["regenerated"]
+
+
+class Schedule(NamedTuple):
+    """A timetable with its journeys worked out. The arrays have an entry for each service."""
+
+    journeys: list[Journey]
+    kinds: Rows  # which journey each service makes
+    departures: Floats
+    arrivals: Floats
+    tracks: Rows
+    labels: list[str]
+
+    def describe(self, index: int) -> str:
+        name = self.labels[index]
+        return f"service {index}" + (f" ({name})" if name else f" (the {time_of_day(self.departures[index])})")
+
+
+class _Numbering:
+    """Gives equal objects one number. Users' laws need not be hashable, and then identity serves."""
+
+    def __init__(self) -> None:
+        self.by_identity: dict[int, int] = {}
+        self.by_value: dict[Any, int] = {}
+
+    def __call__(self, part: Any) -> int:
+        if id(part) not in self.by_identity:
+            try:
+                self.by_identity[id(part)] = self.by_value.setdefault(part, id(part))
+            except TypeError:
+                self.by_identity[id(part)] = id(part)
+        return self.by_identity[id(part)]
+
+
+def schedule_of(services: Sequence[Service | TableService]) -> Schedule:
+    number, kinds = _Numbering(), []
+    journeys: list[Journey] = []
+    known: dict[Any, int] = {}
+    for index, service in enumerate(services):
+        parts = (service.train, service.route, service.driving) if isinstance(service, Service) else (service.sections,)
+        key = (*map(number, parts), service._ends, service._reverse)
+        if key not in known:
+            known[key] = len(journeys)
+            try:
+                journeys.append(Journey(service))
+            except RailTractionError as error:
+                error.add_note(f"This is service {index} of the timetable, the {time_of_day(service._si.departure)}.")
+                raise
+        kinds.append(known[key])
+    departures = np.array([service._si.departure for service in services])
+    arrivals = departures + np.array([journey.duration for journey in journeys])[kinds]
+    tracks = np.array([int(service._reverse) if service.track is None else service.track for service in services])
+    return Schedule(journeys, np.array(kinds), departures, arrivals, tracks, [each.name or "" for each in services])

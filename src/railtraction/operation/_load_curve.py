@@ -1,0 +1,162 @@
+"""The power that a timetable draws through the day."""
+
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from railtraction._kernels.layout import Floats
+from railtraction.errors import InputError
+from railtraction.operation._clock import ClockLike, time_of_day, to_clock
+from railtraction.operation._journeys import Schedule
+from railtraction.units._convert import Quantity, QuantityLike, from_si, in_unit, show, to_si
+from railtraction.units._datasets import attributes
+from railtraction.units._dimensions import ENERGY, POWER, TIME
+from railtraction.units._display import html_table, text_table
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.axes import Axes
+
+_MOST_STEPS = 20_000_000
+
+
+def worst_rms(edges: Floats, values: Floats, window: float) -> tuple[float, float]:
+    """The highest r.m.s. over any window of values that hold from edge to edge, and when that window starts."""
+    window = min(window, edges[-1] - edges[0])
+    heat = np.r_[0.0, np.cumsum(values * values * np.diff(edges))]
+    # The worst window starts or ends on an edge.
+    starts = np.clip(np.r_[edges, edges - window], edges[0], max(edges[0], edges[-1] - window))
+    heats = np.interp(starts + window, edges, heat) - np.interp(starts, edges, heat)
+    return math.sqrt(max(0.0, heats.max()) / window), float(starts[heats.argmax()])
+
+
+class LoadCurve:
+    """Power at the trains against time, as `Timetable.load_curve` returns it. Each value is the mean of a step."""
+
+    def __init__(self, edges: Floats, by_direction: Floats) -> None:
+        self._edges, self._by_direction, self._total = edges, by_direction, by_direction.sum(axis=0)
+
+    @property
+    def forward(self) -> "LoadCurve":
+        """The curve of the trains that run with the chainage."""
+        return LoadCurve(self._edges, self._by_direction * [[1], [0]])
+
+    @property
+    def reverse(self) -> "LoadCurve":
+        """The curve of the trains that run against the chainage."""
+        return LoadCurve(self._edges, self._by_direction * [[0], [1]])
+
+    @property
+    def peak(self) -> Quantity:
+        """The highest power of any step."""
+        return from_si(float(self._total.max()), POWER)
+
+    @property
+    def peak_time(self) -> Quantity:
+        """When the peak is first reached."""
+        peak = self._total.max()
+        return from_si(float(self._edges[np.argmax(self._total >= peak - 1e-9 * abs(peak))]), TIME)
+
+    @property
+    def energy(self) -> Quantity:
+        """The area under the curve."""
+        return from_si(float(self._total @ np.diff(self._edges)), ENERGY)
+
+    @property
+    def mean(self) -> Quantity:
+        """The energy over the curve's duration."""
+        return from_si(float(self.energy.m / np.ptp(self._edges)), POWER)
+
+    @property
+    def load_factor(self) -> float:
+        """The mean over the peak, or 0 if nothing is drawn."""
+        return float(self.mean.m / self.peak.m) if self.peak.m > 0 else 0.0
+
+    def rms(self, window: QuantityLike | None = None) -> Quantity:
+        """The r.m.s. power of the whole curve, or the highest over any `window` within it."""
+        whole = float(np.ptp(self._edges))
+        seconds = whole if window is None else to_si(window, TIME, "window", "positive")
+        if not 1e-3 * min(1.0, whole) <= seconds <= whole * (1 + 1e-9):
+            raise InputError(
+                f"window: give one from 1 ms to the curve's {show(whole, TIME)}, or lengthen it with start and end"
+            )
+        return from_si(worst_rms(self._edges, self._total, seconds)[0], POWER)
+
+    def at(self, time: ClockLike) -> Quantity:
+        """The power of the step in which a time of day lies."""
+        seconds = to_clock(time, "time")
+        if not self._edges[0] <= seconds <= self._edges[-1]:
+            raise InputError(f"time: {time_of_day(seconds)} is outside the curve, which runs from {self._span}")
+        return from_si(float(self._total[np.searchsorted(self._edges[:-1], seconds, side="right") - 1]), POWER)
+
+    @cached_property
+    def dataset(self) -> "xr.Dataset":
+        """`total`, `forward` and `reverse` power in SI, by the time at which each step starts."""
+        import xarray as xr
+
+        variables = {
+            "total": (self._total, POWER, "power of all trains"),
+            "forward": (self._by_direction[0], POWER, "power of the trains that run with the chainage"),
+            "reverse": (self._by_direction[1], POWER, "power of the trains that run against the chainage"),
+            "duration": (np.diff(self._edges), TIME, "length of the step"),
+        }
+        return xr.Dataset(
+            {name: ("time", values.copy(), attributes(*meaning)) for name, (values, *meaning) in variables.items()},  # type: ignore[arg-type]
+            {"time": ("time", self._edges[:-1], attributes(TIME, "time since midnight"))},
+        )
+
+    def plot(self, ax: "Axes | None" = None, *, units: Literal["metric", "us"] = "metric") -> "Axes":
+        """Draw the total and each direction against the time of day."""
+        from railtraction.plot._timetable import draw_load_curve
+
+        return draw_load_curve(self._edges, self._by_direction, float(self.mean.m), ax, units)
+
+    @property
+    def _span(self) -> str:
+        return f"{time_of_day(self._edges[0])} to {time_of_day(self._edges[-1])}"
+
+    def _rows(self) -> list[tuple[str, str]]:
+        powers = {"peak": self.peak, "mean": self.mean, "r.m.s.": self.rms()}
+        return [
+            *((name, f"{in_unit(power.m, POWER, 'kW'):.1f} kW") for name, power in powers.items()),
+            ("peak at", time_of_day(float(self.peak_time.m))),
+            ("load factor", f"{self.load_factor:.3f}"),
+            ("energy", f"{in_unit(self.energy.m, ENERGY, 'kWh'):.1f} kWh"),
+        ]
+
+    def __repr__(self) -> str:
+        return f"LoadCurve: {self._span}\n{text_table(self._rows())}"
+
+    def _repr_html_(self) -> str:
+        return html_table(f"LoadCurve: {self._span}", self._rows())
+
+
+def _edges(schedule: Schedule, step: Any, start: Any, end: Any) -> Floats:
+    spacing = to_si(step, TIME, "step", "positive")
+    first = schedule.departures.min() if start is None else to_clock(start, "start")
+    last = schedule.arrivals.max() if end is None else to_clock(end, "end")
+    if last <= first:
+        raise InputError(f"end: {time_of_day(last)} is not after {time_of_day(first)}; hours go on past 24, as '25:00'")
+    if (last - first) / spacing > _MOST_STEPS:
+        raise InputError(f"step: that makes over {_MOST_STEPS:,} steps; give a longer one")
+    return np.append(first + spacing * np.arange(max(1, math.ceil((last - first) / spacing - 1e-6))), last)
+
+
+def load_curve_of(schedule: Schedule, step: Any, start: Any, end: Any, regeneration: bool) -> LoadCurve:
+    edges = _edges(schedule, step, start, end)
+    energy = np.zeros((2, len(edges) - 1))
+    known: dict[tuple[Any, ...], Floats] = {}
+    firsts = np.maximum(np.searchsorted(edges, schedule.departures, side="right") - 1, 0)
+    lasts = np.minimum(np.searchsorted(edges, schedule.arrivals), len(edges) - 1)
+    for kind, departure, first, last in zip(schedule.kinds, schedule.departures, firsts, lasts, strict=True):
+        if last <= first:
+            continue
+        journey, times = schedule.journeys[kind], edges[first : last + 1] - departure
+        key = (kind, round(times[0], 9), round(times[-1], 9))
+        if key not in known:
+            drawn, regenerated = journey.energies(times)
+            known[key] = drawn - regenerated if regeneration else drawn
+        energy[int(journey.direction < 0), first:last] += known[key]
+    return LoadCurve(edges, energy / np.diff(edges))

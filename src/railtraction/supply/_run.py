@@ -1,0 +1,216 @@
+"""The result of a timetable on a network."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from railtraction.errors import InputError
+from railtraction.operation import Timetable
+from railtraction.operation._clock import time_of_day
+from railtraction.supply import _history
+from railtraction.supply._checks import TOUCH_VOLTAGES, Checks, checks_of
+from railtraction.supply._failures import Failure
+from railtraction.supply._history import History
+from railtraction.supply._limits import SYSTEMS
+from railtraction.supply._network import Network
+from railtraction.units._convert import Quantity, QuantityLike, brief, from_si, in_unit
+from railtraction.units._dimensions import ENERGY
+from railtraction.units._display import html_table, text_table
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class SupplyEnergy:
+    """The energy accounts of a supply.
+
+    supplied − returned = drawn − regenerated + line_loss + substation_loss
+
+    Attributes
+    ----------
+    supplied, returned : Quantity
+        By the substations at their no-load voltage, and to reversible ones at their inverter voltage.
+    drawn, regenerated : Quantity
+        What the line gave to the trains, and what it took from them.
+    line_loss, substation_loss : Quantity
+    dissipated : Quantity
+        Regenerated energy that the line could not take, and that went to the brake resistors.
+    self_supplied : Quantity
+        Regenerated energy that fed the same train's auxiliaries, and never reached the line.
+    """
+
+    supplied: Quantity
+    returned: Quantity
+    drawn: Quantity
+    regenerated: Quantity
+    line_loss: Quantity
+    substation_loss: Quantity
+    dissipated: Quantity
+    self_supplied: Quantity
+
+    def _rows(self) -> list[tuple[str, str]]:
+        values = {field.name: in_unit(float(getattr(self, field.name).m), ENERGY, "kWh") for field in fields(self)}
+        return [(name.replace("_", " "), f"{value:z.1f} kWh") for name, value in values.items()]
+
+    def __repr__(self) -> str:
+        return f"SupplyEnergy\n{text_table(self._rows())}"
+
+    def _repr_html_(self) -> str:
+        return html_table("SupplyEnergy", self._rows())
+
+
+class SupplyRun:
+    """A timetable on a network, as `supply.simulate` returns it. Values of a step are its means."""
+
+    def __init__(self, network: Network, timetable: Timetable, history: History, failure: Failure | None) -> None:
+        self._network, self._timetable, self._history, self._failure = network, timetable, history, failure
+
+    @property
+    def network(self) -> Network:
+        """The network that was simulated."""
+        return self._network
+
+    @property
+    def timetable(self) -> Timetable:
+        """The timetable that ran on it."""
+        return self._timetable
+
+    @property
+    def status(self) -> str:
+        """``"complete"``, or why it stopped: ``"collapse"``, ``"unfed"``, ``"stranded"`` or ``"unsettled"``."""
+        return self._failure.status if self._failure else "complete"
+
+    @cached_property
+    def trains(self) -> "xr.Dataset":
+        """A sample for each train in each step that it runs, in order of time, with coordinates `time` and `service`.
+
+        It has `position`, `speed`, `voltage`, `current`, `power`, `dissipated` and `rail_potential`.
+        """
+        return _history.trains_of(self._history.samples, "sample")
+
+    def service(self, which: int | str) -> "xr.Dataset":
+        """The samples of one service, by its index in the timetable or its name, indexed by time."""
+        labels, samples = self.timetable._schedule.labels, self._history.samples
+        if isinstance(which, str) and labels.count(which) == 1:
+            which = labels.index(which)
+        if (
+            isinstance(which, bool)
+            or not isinstance(which, int | np.integer)
+            or not -len(labels) <= which < len(labels)
+        ):
+            raise InputError(
+                f"which: {brief(which)} is neither an index below {len(labels)} nor the name of one service"
+            )
+        rows = np.flatnonzero(samples["service"] == which % len(labels))
+        return _history.trains_of({name: column[rows] for name, column in samples.items()}, "time")
+
+    @cached_property
+    def substations(self) -> "xr.Dataset":
+        """`voltage`, `current`, `power` and `rail_potential` by time and substation, with r.m.s., peaks and energy."""
+        return _history.substations_of(self._history, self.network)
+
+    @cached_property
+    def services(self) -> "xr.Dataset":
+        """A row for each service: `time`, `delay`, `energy`, `min_voltage`, `status`, `assumed_control` and more."""
+        return _history.services_of(self._history, self.timetable._schedule, self._failure)
+
+    @cached_property
+    def totals(self) -> "xr.Dataset":
+        """The whole network by time: `power`, `line_loss`, `substation_loss`, `stray_current` and `rail_potential`."""
+        return _history.totals_of(self._history, self.network)
+
+    @cached_property
+    def energy(self) -> SupplyEnergy:
+        """The energy accounts."""
+        history, substations = self._history, self.network.substations
+        powers = {
+            "supplied": np.maximum(history.supplied, 0) @ [each._si.no_load_voltage for each in substations],
+            "returned": np.maximum(-history.supplied, 0) @ [each._inverter_voltage for each in substations],
+            "line_loss": history.totals[0],
+            "substation_loss": _history.substation_loss(history, self.network),
+        }
+        joules = {name: power.sum() * history.step for name, power in powers.items()}
+        joules |= {
+            name: history.services[name].sum() for name in ("drawn", "regenerated", "dissipated", "self_supplied")
+        }
+        return SupplyEnergy(**{name: from_si(float(value), ENERGY) for name, value in joules.items()})
+
+    @property
+    def receptivity(self) -> float:
+        """The share of the energy offered to the line that it took; 1 if none was offered."""
+        taken, lost = float(self.energy.regenerated.m), float(self.energy.dissipated.m)
+        return taken / (taken + lost) if taken + lost > 1e-9 * self.energy.drawn.m else 1.0
+
+    def check(self, *, max_delay: QuantityLike | None = None) -> Checks:
+        """Pass or fail for the voltage limits, mean useful voltage, rail potential and rectifier duty.
+
+        The limits are second-hand, so a pass claims no conformity with any standard. With `max_delay`, the latest
+        service is checked too.
+        """
+        return checks_of(self.network, self.timetable._schedule, self._history, self._failure, max_delay)
+
+    def _draw_envelope(self, column: str, substations: Any, limits: Any, ax: "Axes | None", units: str) -> "Axes":
+        from railtraction.plot._supply import draw_envelope
+
+        samples, network = self._history.samples, self.network
+        values = samples["position"], samples[column], self._history.services["track"][samples["service"]]
+        quantity, extent = column.replace("_", " ").capitalize(), (network._si.start, network._end)
+        return draw_envelope(values, substations, limits, network._marks, extent, quantity, ax, units)
+
+    def plot(self, ax: "Axes | None" = None, *, units: Literal["metric", "us"] = "metric") -> "Axes":
+        """Draw the least and greatest voltage at the trains along the line, with the limits and the substations."""
+        limits = {}
+        if self.network.limits or round(self.network._si.nominal_voltage) in SYSTEMS:
+            given = self.network._limits._si
+            limits = {"limits": [given.lowest, given.highest], "highest permanent": [given.highest_permanent]}
+            limits |= {"knee": [given.knee]} if given.knee else {}
+        return self._draw_envelope("voltage", None, limits, ax, units)
+
+    def plot_rail_potential(self, ax: "Axes | None" = None, *, units: Literal["metric", "us"] = "metric") -> "Axes":
+        """Draw the least and greatest rail potential at the trains and at the substations, where its extremes lie."""
+        lasting = TOUCH_VOLTAGES[0][0]
+        limits = {"limit beyond 300 s": [-lasting, lasting]}
+        return self._draw_envelope("rail_potential", self._history.substations[2], limits, ax, units)
+
+    def plot_substations(self, ax: "Axes | None" = None, *, units: Literal["metric", "us"] = "metric") -> "Axes":
+        """Draw each substation's mean, r.m.s. and peak current, with its rating."""
+        from railtraction.plot._supply import draw_substation_loads
+
+        figures = dict(
+            zip(("mean", "r.m.s.", "peak"), _history.substation_figures(self._history).values(), strict=True)
+        )
+        return draw_substation_loads(self.network._marks, figures, self.network._rated_currents, ax, units)
+
+    @property
+    def _title(self) -> str:
+        edges, count = self._history.edges, len(self._history.services)
+        replayed = "" if self._history.coupled else ", not coupled"
+        span = f"{time_of_day(edges[0])} to {time_of_day(edges[-1])}"
+        return f"SupplyRun: {count} service{'s' * (count > 1)}, {span}{replayed}"
+
+    def _summary(self) -> list[tuple[str, str]]:
+        history, energy = self._history, dict(self.energy._rows())
+        rows = [("status", self.status)]
+        if len(voltage := history.samples["voltage"]):
+            rows.append(("voltage at the trains", f"{voltage.min():.0f} to {voltage.max():.0f} V"))
+            rows.append(("greatest rail potential", f"{history.totals[2].max():.0f} V"))
+        rows.append(("greatest delay", f"{_history.delays(history, self.timetable._schedule).max():z.1f} s"))
+        rows += [(f"energy {name}", energy[name]) for name in ("supplied", "drawn", "regenerated")]
+        rows += [(name, energy[name]) for name in ("line loss", "substation loss")]
+        rows.append(("receptivity", f"{100 * self.receptivity:.1f} %"))
+        if assumed := history.assumed.sum():
+            rows.append(("services given the system's voltage corners", str(assumed)))
+        return rows
+
+    def __repr__(self) -> str:
+        return f"{self._title}\n{text_table(self._summary())}"
+
+    def _repr_html_(self) -> str:
+        return html_table(self._title, self._summary())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: vars(self)[name] for name in ("_network", "_timetable", "_history", "_failure")}

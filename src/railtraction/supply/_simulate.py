@@ -1,0 +1,145 @@
+"""The one call that runs a timetable on a network."""
+
+import math
+
+import numpy as np
+
+from railtraction._kernels.coupling import PROGRESS, SAMPLE_COLUMNS, Records, run_steps
+from railtraction._kernels.layout import Floats, Row
+from railtraction._kernels.loadflow import SOLVED
+from railtraction._progress import progress_bar
+from railtraction.errors import InputError, SupplyError
+from railtraction.operation import Timetable
+from railtraction.supply._failures import Halt, failure_of
+from railtraction.supply._history import History
+from railtraction.supply._network import Network
+from railtraction.supply._run import SupplyRun
+from railtraction.supply._traffic import Packed, pack
+from railtraction.units._convert import QuantityLike, from_si, show, to_si
+from railtraction.units._dimensions import POSITION, TIME
+from railtraction.units._fields import Flag, require
+
+_DEVICES_AT_ONCE = 30_000  # Between calls, the bar moves and Python sees Ctrl-C.
+_MOST_VALUES = 500_000_000
+_LONGEST_STEP = 300.0
+
+
+def simulate(
+    network: Network,
+    timetable: Timetable,
+    *,
+    step: QuantityLike = "1 s",
+    coupled: bool = True,
+    progress: bool | None = None,
+) -> SupplyRun:
+    """Run the trains of a timetable and the circuit that feeds them together.
+
+    Low voltage limits a train's current and so its effort, and it runs late. What the line cannot take back goes
+    to the brake resistors. A train without a `VoltageControl` gets the corners of the network's `VoltageLimits`.
+
+    Parameters
+    ----------
+    network : Network
+    timetable : Timetable
+    step : quantity
+        The circuit is solved for the mean power of each step. Motion is as exact as in `rt.simulate` at any step.
+    coupled : bool
+        If False, trains make their free runs and draw their full power whatever the voltage.
+    progress : bool, optional
+        By default a bar shows on long work in a terminal or notebook.
+
+    Raises
+    ------
+    SupplyError
+        If the voltage collapses, a train enters a section that nothing feeds, or one is stranded. Its `time` and
+        `position` say when and where, and its `run` holds the results until then.
+
+    Examples
+    --------
+    >>> import railtraction as rt
+    >>> train, route = rt.examples.regional_train(), rt.examples.valley_line()
+    >>> timetable = rt.Timetable.regular(train, route, headway="30 min", start="06:00", end="07:00", both_ways=True)
+    >>> network = Network(
+    ...     nominal_voltage="3000 V", length="42 km", tracks=2,
+    ...     contact_resistance="0.05 ohm/km", rail_resistance="0.015 ohm/km",
+    ...     substations=[rt.supply.Substation(f"{at} km", no_load_voltage="3300 V") for at in (4, 15, 27, 38)],
+    ... )
+    >>> simulate(network, timetable).check().passed
+    True
+    """
+    run = attempt(network, timetable, step, coupled, progress)
+    if failure := run._failure:
+        error = SupplyError(f"{failure.message} The results until then are in the error's `run`.")
+        vars(error).update(run=run, time=from_si(failure.time, TIME), position=from_si(failure.position, POSITION))
+        raise error
+    return run
+
+
+def require_inputs(network: Network, timetable: Timetable) -> None:
+    require(network, Network, "network", "supply.Network(...)")
+    require(timetable, Timetable, "timetable", "rt.Timetable([service, ...])")
+
+
+def attempt(network: Network, timetable: Timetable, step: QuantityLike, coupled: bool, shown: bool | None) -> SupplyRun:
+    """A run that went as far as it could."""
+    require_inputs(network, timetable)
+    seconds = to_si(step, TIME, "step", "positive")
+    if not 1e-3 <= seconds <= _LONGEST_STEP:
+        raise InputError(f"step: give one from 1 ms to {show(_LONGEST_STEP, TIME)}, like '1 s'")
+    packed, schedule = pack(network, timetable, Flag().hold(coupled, "coupled")), timetable._schedule
+    progress, count = np.zeros(1, PROGRESS)[0], len(packed.order)
+    progress["start"], progress["step"] = schedule.departures.min(), seconds
+    ticks = math.ceil((schedule.arrivals.max() - progress["start"]) / seconds)
+    samples = math.ceil(1.05 * (schedule.arrivals - schedule.departures).sum() / seconds) + 3 * count
+    records = _records(samples, ticks + 100, len(network.substations))
+    circuit, running, status = network._wiring.circuit(count), np.zeros(count, np.int64), int(SOLVED)
+    with progress_bar(ticks, "supply", "step", shown) as bar:
+        while status == SOLVED and (progress["started"] < count or progress["running"]):
+            records, before = _with_room(records, progress), min(ticks, progress["tick"])
+            status = int(run_steps(circuit, packed.traffic, progress, running, records, _DEVICES_AT_ONCE))
+            bar.update(int(min(ticks, progress["tick"]) - before))
+    stopped = Halt(status, progress, running[: progress["running"]], circuit)
+    failure = None if status == SOLVED else failure_of(network, timetable, packed, stopped)
+    return SupplyRun(network, timetable, _history(network, packed, progress, records, coupled), failure)
+
+
+def _records(samples: int, ticks: int, sources: int) -> Records:
+    if len(SAMPLE_COLUMNS) * samples + (3 * sources + 4) * ticks > _MOST_VALUES:
+        raise InputError(f"step: the results would take over {8e-9 * _MOST_VALUES:g} GB; give a longer one")
+    return Records(np.empty((len(SAMPLE_COLUMNS), samples)), np.empty((3, ticks, sources)), np.empty((4, ticks)))
+
+
+def _with_room(records: Records, progress: Row) -> Records:
+    """Late trains need more room than was set aside."""
+
+    def grown(table: Floats, used: int, needed: int) -> Floats:
+        if needed <= table.shape[1]:
+            return table
+        larger = np.empty((len(table), needed + needed // 3, *table.shape[2:]))
+        larger[:, :used] = table[:, :used]
+        return larger
+
+    samples, tick = int(progress["samples"]), int(progress["tick"])
+    return Records(
+        grown(records.samples, samples, samples + int(progress["running"])),
+        grown(records.substations, tick, tick + 1),
+        grown(records.totals, tick, tick + 1),
+    )
+
+
+def _history(network: Network, packed: Packed, progress: Row, records: Records, coupled: bool) -> History:
+    samples: dict[str, Row] = dict(zip(SAMPLE_COLUMNS, records.samples[:, : progress["samples"]], strict=True))
+    samples["service"] = packed.order[samples["service"].astype(np.int32)]
+    rows, ticks = np.argsort(packed.order), progress["tick"]
+    services = packed.traffic.services[rows]
+    return History(
+        edges=progress["start"] + progress["step"] * np.arange(ticks + 1),
+        step=float(progress["step"]),
+        coupled=bool(coupled),
+        samples=samples,
+        substations=network._wiring.as_given(records.substations[:, :ticks]),
+        totals=records.totals[:, :ticks],
+        services=services,
+        states=packed.traffic.states[rows],
+        assumed=packed.assumed[services["plan"]],
+    )
