@@ -9,9 +9,10 @@ import numpy as np
 
 from railtraction._kernels import dense
 from railtraction._kernels.layout import Floats, Rows
+from railtraction._kernels.run import Motion
 from railtraction.errors import InfeasibleError, InputError
 from railtraction.linear_motor._layout import MOTORING, PRIMARY, Group, Layout
-from railtraction.linear_motor._placing import Placer, Places, speed_at_place
+from railtraction.linear_motor._placing import ROUNDING, Placer, Places, speed_at_place
 from railtraction.linear_motor._primary import Primary
 from railtraction.linear_motor._rolling import Rolling
 from railtraction.linear_motor._simulate import refusal, require_speeds, run_over, speed_text, stalled
@@ -22,7 +23,6 @@ from railtraction.units._dimensions import ACCELERATION, FORCE, LENGTH, SPEED
 from railtraction.units._fields import Parts
 
 _MOST_SLOTS = 100_000
-_ROUNDING = 1e-9
 
 
 def design(
@@ -89,6 +89,7 @@ def design(
         if run._top_speed > placer.cruising * (1 + 1e-8):
             raise _runs_away(placer, run._motion.steps)
         require_speeds(train, run)
+        _require_rates(train, run._motion, rates)
     return layout
 
 
@@ -110,7 +111,7 @@ def _placer(fleet: list[Rolling], offer: list[Primary], cruising: float, seconda
     if pitch > lengths[0]:
         raise InputError(f"primaries: one is longer than the secondary's {show(lengths[0], LENGTH)}; check the units")
     fastest = max(kind._motors_to for kind in offer)
-    if cruising > fastest * (1 + _ROUNDING):
+    if cruising > fastest * (1 + ROUNDING):
         raise InfeasibleError(
             f"The train cannot reach {speed_text(cruising)}: the primaries on offer give their full force only up to "
             f"{speed_text(fastest)}, short of their synchronous speed. Offer one with a longer pole pitch, or lower "
@@ -123,36 +124,41 @@ def _placer(fleet: list[Rolling], offer: list[Primary], cruising: float, seconda
 
 def _under(placer: Placer, room: float, field: str) -> int:
     """How many primaries lie under the train, where there is room for this much force."""
-    count = math.floor(min(room / placer.force, placer.secondary / placer.pitch) + _ROUNDING)
+    count = math.floor(min(room / placer.force, placer.secondary / placer.pitch) + ROUNDING)
     if count < 1:
         raise InfeasibleError(
-            f"{field}: it leaves no room for even one primary of {show(placer.force, FORCE)}, given the gradient and "
-            "the resistance. Raise it, or offer weaker primaries."
+            f"{field}: it leaves no room for even one primary of {show(round(placer.force), FORCE)}, "
+            "given the gradient and the resistance. Raise it, or offer weaker primaries."
         )
     if placer.length / placer.secondary * count > _MOST_SLOTS:
         raise InputError(f"route: it has room for over {_MOST_SLOTS:,} primaries; check the units, or shorten it")
     return count
 
 
-def _surplus(placer: Placer, train: Rolling, steps: Rows, sign: int, rate: float) -> int:
-    """How many primaries too many cause the greatest acceleration (`sign` 1) or deceleration (-1) in these steps."""
-    rates = [sign * dense.acceleration_at(step, time) for step in steps for time in (0.0, step["duration"])]
-    return math.ceil((max(rates, default=0.0) - rate) * train.inertia / placer.force - _ROUNDING)
+def _exceeding(steps: Rows, rate: float) -> Rows:
+    """The steps that accelerate faster than a positive rate, or slow faster than a negative one."""
+    shares = [max(dense.acceleration_at(step, time) / rate for time in (0.0, step["duration"])) for step in steps]
+    return np.asarray(steps[np.array(shares) > 1 + 1e-7])
+
+
+def _require_rates(train: Rolling, motion: Motion, rates: list[float]) -> None:
+    """Starting and braking are laid out within their rates. This guards the cruise, where the gradient may change."""
+    force = motion.course["wayside"][motion.steps["segment"]]
+    for field, rate in (("acceleration", rates[0]), ("deceleration", -rates[1])):
+        for step in _exceeding(motion.steps[force * rate > 0], rate)[:1]:
+            message = (
+                f"{field}: the primaries that hold the speed exceed it at {train.place(step['position'])}, "
+                "where the gradient changes. Raise it, or offer weaker primaries."
+            )
+            raise refusal(train, step["position"], message)
 
 
 def _drive(placer: Placer, rate: float) -> Places:
-    room = min(train.inertia * rate + placer.opposing(train, 0.0, 0.0) for train in placer.trains)
-    while True:
-        under = _under(placer, room, "acceleration")
-        accelerate, reached = placer.accelerating(under)
-        end = accelerate[-1] + placer.secondary
-        rolls = [(train, placer.roll(train, Places(accelerate), end)) for train in placer.trains]
-        if all(_surplus(placer, train, steps, 1, rate) <= 0 for train, steps in rolls):
-            break
-        room = (under - 1) * placer.force  # The line falls away after the start.
-    for train, steps in rolls:
-        if not len(steps):
-            raise stalled(train, 0.0)
+    under = _under(placer, min(train.inertia * rate + train.opposing()[0] for train in placer.trains), "acceleration")
+    accelerate, reached = placer.accelerating(under, rate)
+    # A steep part of the line may take more force to hold the speed than the start does to gain it.
+    steepest = max(np.abs(train.opposing(placer.cruising)).max() for train in placer.trains)
+    under = max(under, _under(placer, steepest + 2 * placer.force, "acceleration"))
     return placer.cruising_section(accelerate, under, reached)
 
 
@@ -160,20 +166,17 @@ def _brake(placer: Placer, places: Places, rate: float) -> Places:
     """Add the braking section, and drop the primaries that no train reaches before it is done with them."""
     if placer.cruising > placer.least:
         # The most room is where resistance and gradient help least.
-        room = min(
-            train.inertia * rate - min(placer.opposing(train, at, 0.0) for at in (*train.course["start"], train.length))
-            for train in placer.trains
-        )
+        room = min(train.inertia * rate - train.opposing().min() for train in placer.trains)
         while True:
             under = _under(placer, room, "deceleration")
             braked = placer.braking_section(places, under)
-            start, ends, surplus = braked.brake[0], [], 0
+            start, ends, harsh = braked.brake[0], [], False
             for train in placer.trains:
                 steps = placer.roll(train, braked, placer.length)
                 ends.append(placer.slowed_at(steps, start))
                 braking = steps[(steps["end"] > start + 1e-6) & (steps["position"] < ends[-1])]
-                surplus = max(surplus, _surplus(placer, train, braking, -1, rate))
-            if surplus <= 0:
+                harsh |= len(_exceeding(braking, -rate)) > 0
+            if not harsh:
                 break
             room = (under - 1) * placer.force
         if max(ends) > start:
@@ -213,7 +216,7 @@ def _speeds(rolls: list[Rows], start: float, end: float) -> Floats:
 def _kind(offer: Sequence[Primary], duty: str, speeds: Floats) -> Primary:
     """The primary with the least slip, and so the least loss, that gives its full force at all these speeds."""
     if duty in MOTORING:
-        return next((kind for kind in offer if speeds.max() <= kind._motors_to * (1 + _ROUNDING)), offer[-1])
+        return next((kind for kind in offer if speeds.max() <= kind._motors_to * (1 + ROUNDING)), offer[-1])
     slowest = min(offer, key=lambda kind: kind._generates_from)
     return next((kind for kind in reversed(offer) if speeds.min() >= kind._generates_from), slowest)
 

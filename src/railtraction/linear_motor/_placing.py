@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railtraction._kernels import dense, forces
+from railtraction._kernels import dense
 from railtraction._kernels.layout import Floats, Rows
 from railtraction.errors import InfeasibleError
 from railtraction.linear_motor._rolling import Rolling, passing, top_speed
-from railtraction.linear_motor._simulate import refusal, speed_text, stalled
+from railtraction.linear_motor._simulate import refusal, speed_text
 from railtraction.linear_motor._staircase import edges_of, stairs_of
 from railtraction.units._convert import show
 from railtraction.units._dimensions import FORCE
 
+ROUNDING = 1e-9
 _NONE = np.empty(0)
 
 
@@ -57,15 +58,23 @@ class Placer(NamedTuple):
         signs = np.repeat([1.0, -1.0], [len(motors), len(generators)])
         return train.roll(speed, edges, self.force * stairs_of(edges, enters, leaves, signs))
 
-    def opposing(self, train: Rolling, position: float, speed: float) -> float:
-        segment = train.course[np.searchsorted(train.course["start"], position, side="right") - 1]
-        band = train.bands[forces.band_of(train.bands, speed)]
-        return forces.opposing_force(train.constants[0], band, segment, position, speed)
-
-    def accelerating(self, under: int) -> tuple[Floats, float]:
-        """The most primaries that keep every train within the cruising speed, and the speed that they give."""
+    def _slots(self, under: int, rate: float) -> Floats:
+        """Evenly spaced places, less those where a primary would pass the rate because the line falls away."""
         spacing = self.secondary / under
-        slots: Floats = spacing * np.arange(1 - under, math.floor(self.length / spacing) + 1, dtype=np.float64)
+        slots = spacing * np.arange(1 - under, math.floor(self.length / spacing) + 1, dtype=np.float64)
+        edges = spacing * np.arange(len(slots) + 1, dtype=np.float64)
+        room = np.min([train.inertia * rate + train.least_opposing(edges) for train in self.trains], axis=0)
+        room = np.floor(room / self.force + ROUNDING)
+        taken = np.zeros(len(slots), bool)
+        for index in range(len(slots)):
+            covered = room[max(0, index + 1 - under) : index + 1]
+            taken[index] = covered.min() >= 1
+            covered -= taken[index]
+        return np.asarray(slots[taken])
+
+    def accelerating(self, under: int, rate: float) -> tuple[Floats, float]:
+        """The most primaries that keep every train within the cruising speed, and the speed that they give."""
+        slots = self._slots(under, rate)
 
         def peak(count: int) -> float:
             end = slots[count - 1] + self.secondary
@@ -73,7 +82,7 @@ class Placer(NamedTuple):
 
         count = bisect.bisect_right(range(1, len(slots) + 1), self.cruising, key=peak)
         if count == len(slots):
-            raise self._too_slow(under, peak(count))
+            raise self._too_slow(under, peak(count) if count else 0.0)
         if count == 0:
             raise refusal(
                 self.trains[0],
@@ -88,14 +97,14 @@ class Placer(NamedTuple):
     def _too_slow(self, under: int, reached: float) -> InfeasibleError:
         train, pull = self.trains[0], under * self.force
         if not reached:
-            return stalled(train, 0.0)
-        if any(pull > self.opposing(train, self.length, self.cruising) for train in self.trains):
+            return refusal(train, 0.0, "The train cannot start within this acceleration; raise it.")
+        if any(pull > train.opposing(self.cruising).mean() for train in self.trains):
             opening = "The layout does not fit between the stations: the train cannot reach"
             remedy = "Lower cruising_speed, or raise acceleration."
         else:
             opening, remedy = "The train cannot reach", "Raise acceleration, or offer stronger or shorter primaries."
         message = (
-            f"{opening} {speed_text(self.cruising)}. With {show(round(pull), FORCE)} from {under} primaries under it "
+            f"{opening} {speed_text(self.cruising)}. With up to {under} × {show(round(self.force), FORCE)} under it "
             f"all the way, it gets to {speed_text(reached)}. {remedy}"
         )
         return refusal(train, self.length, message, self.cruising, reached)
@@ -163,7 +172,7 @@ class Placer(NamedTuple):
         early, late = max(places.accelerate[-2:][0] + self.secondary, places.accelerate[-1] + self.pitch), self.length
         if early >= late or self._overshoots(self._with_braking(places, early, spacing), early):
             raise self.no_room(early)
-        while late - early > 1e-9 * self.length:
+        while late - early > 1e-11 * self.length:
             middle = (early + late) / 2
             if self._overshoots(self._with_braking(places, middle, spacing), middle):
                 late = middle

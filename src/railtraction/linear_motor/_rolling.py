@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from railtraction._kernels import dense, layout
+from railtraction._kernels import dense, forces, layout
 from railtraction._kernels.course import lay_course
 from railtraction._kernels.envelope import build_envelope, envelope_at
 from railtraction._kernels.layout import Floats, Rows
@@ -72,6 +72,30 @@ class Rolling:
     def place(self, distance: float) -> str:
         return show(round(self.route._chainage(distance), 1), LENGTH)
 
+    @cached_property
+    def _easiest_speed(self) -> float:
+        """Where running resistance is least. With starting resistance, that is not at rest."""
+        laws = self.bands[:, 0]
+        vertex = np.divide(-laws["b"], 2 * laws["c"], out=np.zeros(len(laws)), where=laws["c"] > 0)
+        speeds = np.clip(vertex, laws["low"], laws["high"])
+        return float(speeds[np.argmin(forces.quadratic(laws["a"], laws["b"], laws["c"], speeds))])
+
+    def opposing(self, speed: float | None = None) -> Floats:
+        """Resistance and gradient force at both ends of each segment of the course. By default, at their least."""
+        speed = self._easiest_speed if speed is None else speed
+        train, band = self.constants[0], self.bands[forces.band_of(self.bands, speed)]
+        ends = [(segment, segment[end]) for segment in self.course for end in ("start", "end")]
+        return np.array([forces.opposing_force(train, band, *end, speed) for end in ends])
+
+    def least_opposing(self, edges: Floats) -> Floats:
+        """The least of that force between each two edges."""
+        # Each end is taken just inside its segment, since the force may jump there.
+        places = np.c_[self.course["start"] + 1e-10, self.course["end"] - 1e-10].ravel()
+        values = self.opposing()
+        least = np.minimum(np.interp(edges[:-1], places, values), np.interp(edges[1:], places, values))
+        np.minimum.at(least, np.minimum(np.searchsorted(edges, places) - 1, len(least) - 1), values)
+        return np.asarray(least)
+
     def split(self, edges: Floats, first: Floats, last: Floats) -> Rows:
         """The course over the edges, with a force that goes from `first` to `last` between each two."""
         starts = self.course["start"]
@@ -134,6 +158,5 @@ class Rolling:
         curve = self._braking_curve(course[driven:])
         curve["segment"] += driven
         envelope = np.concatenate([_open_envelope(course[:driven]), curve], dtype=layout.STEP)
-        envelope["end_speed"][driven - 1] = curve["speed"][0]
         status, steps, time, position = drive(self.constants[0], self.bands, course, envelope, 0.0)
         return Motion(self.constants, self.bands, 0.0, 0.0, status, course, envelope, steps, time, position)

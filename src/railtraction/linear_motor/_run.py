@@ -12,6 +12,7 @@ from railtraction.linear_motor._layout import Layout
 from railtraction.linear_motor._staircase import Staircase
 from railtraction.linear_motor._switching import Plan
 from railtraction.motion import Run, _trajectory
+from railtraction.motion._trajectory import _ACCELERATE, _CRUISE
 from railtraction.stock import Train
 from railtraction.track import Route
 from railtraction.units._convert import Quantity, from_si, in_unit
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 SPECIFIC_ENERGY = Dimension("an energy per mass and distance", "J/(kg*m)", "Wh/(t*km)", "100 Wh/(t*km)")
-_CRUISE = _trajectory.KINDS.tolist().index("cruise")
 
 
 class MotorRun(Run):
@@ -144,7 +144,11 @@ class MotorRun(Run):
             start = ramp.end if ramp else stairs.leaves[stairs.duty == "accelerate"].max(initial=0.0)
             end = min(stairs.leaves[cruising].max(), stairs.braking_from)
             middles = (steps["position"] + steps["end"]) / 2
-            kinds[(steps["mode"] == WAYSIDE) & (start < middles) & (middles < end)] = _CRUISE
+            # On a descent, generators hold the speed while the last motors are still under the train.
+            held = (kinds != _ACCELERATE) & (middles > stairs.enters[cruising].min())
+            kinds[(steps["mode"] == WAYSIDE) & (middles >= middles[held].min(initial=start)) & (middles < end)] = (
+                _CRUISE
+            )
         return kinds
 
     def _pieces(self, times: Floats) -> Rows:

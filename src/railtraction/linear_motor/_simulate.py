@@ -44,7 +44,7 @@ def simulate(
     layout : Layout
     force : {"stairs", "line"}
         Whether the force changes by one primary at a time, or on a straight line between its full value and
-        that of one primary. With even spacing both do the same work.
+        that of one primary. With even spacing both do the same work. Speeds are checked on the stairs.
     mass_model, headwind
         As for `railtraction.simulate`.
 
@@ -57,9 +57,10 @@ def simulate(
     require(layout, Layout, "layout", "linear_motor.design(train, route, primaries, ...)")
     line = choose(force, ("stairs", "line"), "force") == "line"
     rolling = Rolling(train, route, mass_model, headwind)
-    run = run_over(rolling, layout, line)
+    run = run_over(rolling, layout)
+    # The track is a staircase. The line that stands for it may stray a hair past a limit that the stairs keep.
     require_speeds(rolling, run)
-    return run
+    return run_over(rolling, layout, line=True) if line else run
 
 
 def run_over(rolling: Rolling, layout: Layout, line: bool = False) -> MotorRun:
@@ -67,7 +68,7 @@ def run_over(rolling: Rolling, layout: Layout, line: bool = False) -> MotorRun:
     stairs = Staircase(layout, rolling.route, secondary)
     _require_fit(rolling, stairs)
     if line:
-        stairs.require_steady()
+        stairs.require_even()
     plan, steps = follow(rolling, stairs, line)
     reached = float(steps["end"].max(initial=0.0))
     if reached < rolling.length:
@@ -106,7 +107,8 @@ def stalled(rolling: Rolling, distance: float) -> InfeasibleError:
     else:
         message = (
             f"The train cannot reach the station: it comes to rest at {rolling.place(distance)}. "
-            "Add motors before that place, move the braking section on, or design the layout for this train too."
+            "A layout gives every train the same force, so a heavier one loses speed, above all on a climb. "
+            "Add motors before that place, or design for a higher speed or a narrower range of loads."
         )
     return refusal(rolling, distance, message)
 

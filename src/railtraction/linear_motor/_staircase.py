@@ -32,7 +32,7 @@ class Ramp(NamedTuple):
     end: float
     before: float  # the force on either side
     after: float
-    steady: bool  # whether the stairs between only fall or only rise
+    even: bool  # whether a straight line does the work of the stairs between
 
 
 class Staircase:
@@ -65,17 +65,26 @@ class Staircase:
         if counts.max() < 2:
             return None
         forces = stairs_of(self.edges, enters, leaves, self.force[chosen])
-        full, several = np.flatnonzero(counts == counts.max()), np.flatnonzero(counts > 1)
-        before, after = (full[-1], several[-1] + 1) if duty == "accelerate" else (several[0] - 1, full[0])
-        if before < 0 or after == len(counts):
+        several = np.flatnonzero(counts > 1)
+        if duty == "accelerate":  # The fall begins once the last primary has come under the train.
+            before, after = (
+                int(np.searchsorted(self.edges, max(enters.max(), 0.0) + SAME_PLACE)) - 1,
+                int(several[-1]) + 1,
+            )
+        else:
+            before, after = int(several[0]) - 1, int(np.argmax(counts))
+        if not 0 <= before < after < len(counts):
             return None
-        changes = np.diff(counts[before : after + 1])
-        steady = bool((changes >= 0).all() or (changes <= 0).all())
-        return Ramp(float(self.edges[before + 1]), float(self.edges[after]), forces[before], forces[after], steady)
+        start, end = self.edges[[before + 1, after]].tolist()
+        work = forces[before + 1 : after] @ np.diff(self.edges[before + 1 : after + 1])
+        even = counts[before:after].all() and math.isclose(
+            work, (forces[before] + forces[after]) / 2 * (end - start), rel_tol=0.01
+        )
+        return Ramp(start, end, forces[before], forces[after], bool(even))
 
-    def require_steady(self) -> None:
+    def require_even(self) -> None:
         for duty, ramp in self.ramps.items():
-            if not ramp.steady:
+            if not ramp.even:
                 raise InputError(
                     f"force: the primaries that {duty} are too unevenly spaced for a straight line; use 'stairs'"
                 )
