@@ -42,7 +42,6 @@ def linear_motor_subway(loaded: bool = False) -> linear_motor.MotorRun:
         [linear_motor.Primary(poles=n, length="6 ft", frequency="60 Hz", force="3000 lbf") for n in range(8, 17, 2)],
         cruising_speed="55 mph",
         acceleration="3 mph/s",
-        # The paper allows 3 mph/s but adopts 90,000 lbf, which with resistance slows the empty train at 3.05.
-        deceleration="3.1 mph/s",
+        deceleration="3 mph/s",
     )
     return linear_motor.simulate(train, route, layout)

@@ -65,14 +65,17 @@ def design(
     Examples
     --------
     >>> import railtraction as rt
-    >>> subway = rt.examples.linear_motor_subway()
+    >>> car = rt.Vehicle(
+    ...     mass="35 t", length="18 m", resistance=rt.resistance.Quadratic("1 kN"), drive=rt.linear_motor.secondary()
+    ... )
+    >>> train = rt.Train([car] * 4, brake=rt.Brake(deceleration="1 m/s^2"))
     >>> offer = [Primary(poles=poles, length="2 m", frequency="50 Hz", force="20 kN") for poles in (8, 12, 16)]
     >>> layout = design(
-    ...     subway.train, rt.Route(length="1 km", speed_limits="80 km/h"), offer,
+    ...     train, rt.Route(length="1 km", speed_limits="80 km/h"), offer,
     ...     cruising_speed="80 km/h", acceleration="1 m/s^2", deceleration="1 m/s^2",
     ... )
-    >>> round((subway.train.length / layout.groups[0].spacing).m)
-    15
+    >>> round((train.length / layout.groups[0].spacing).m)
+    7
     """
     fleet = [Rolling(train, route, mass_model) for train in _several(trains, Train, "trains", "rt.Train([...])")]
     offer = sorted(_several(primaries, Primary, "primaries", PRIMARY), key=lambda kind: kind._synchronous)

@@ -15,6 +15,7 @@ from railtraction.linear_motor._rolling import Rolling, passing
 from railtraction.linear_motor._staircase import Staircase
 
 _FINE = 0.005  # In one short piece, a motor's force changes by about this share of the full force at most.
+_SHORT = 0.03  # Nor is it longer than this share of the distance in which the speed settles.
 _CLOSE = 1e-9
 
 
@@ -72,7 +73,7 @@ class _Journey:
         """A piece whose force at the end agrees with the speed that it leads to."""
         widths = self.synchronous[weak] - self.motors_to[weak]
         stiffness = (self.stairs.force[weak] / widths).sum()
-        end = min(end, self.position + 2 * _FINE * self.rolling.inertia * self.speed / stiffness)
+        end = min(end, self.position + _SHORT * self.rolling.inertia * self.speed / stiffness)
         forces, steps = self._roll(under, end, self.speed)
         change = _FINE * widths.min()
         low = max(floor, self.speed - change)
