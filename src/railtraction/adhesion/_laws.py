@@ -221,14 +221,14 @@ class Table(Adhesion):
     """
 
     speeds: Series = Series(SPEED, "not negative")
-    coefficients: Numbers = Numbers(1)
+    values: Numbers = Numbers(1)
     _: KW_ONLY
     name: Name = Name()
 
     def __post_init__(self) -> None:
-        require_one_each(self.coefficients, self._si.speeds, "Table.coefficients", "speeds")
+        require_one_each(self.values, self._si.speeds, "Table.values", "speeds")
         require_rising(self._si.speeds, SPEED, "Table.speeds")
 
     def _pieces(self) -> Pieces:
-        speeds, values = self._si.speeds, np.array(self.coefficients)
+        speeds, values = self._si.speeds, np.array(self.values)
         return Pieces.joining(speeds, values, piece(values[-1]), valid_to=speeds[-1])

@@ -1,6 +1,7 @@
 """Ready trains and lines, to try the library on."""
 
 from railtraction.examples._regional import regional_train, valley_line
+from railtraction.examples._subway import linear_motor_subway
 from railtraction.examples._texts import (
     krumm_engines,
     krumm_train,
@@ -14,6 +15,7 @@ from railtraction.examples._texts import (
 __all__ = [
     "krumm_engines",
     "krumm_train",
+    "linear_motor_subway",
     "manson_line",
     "manson_train",
     "rail_car",

@@ -204,9 +204,10 @@ def plot_speed_time(
     else:
         power = {"line": duty.columns["power"]}
         currents = {"line": power["line"] / to_si(line_voltage, VOLTAGE, "line_voltage", "positive")}
+    at_wheel = (duty.columns["tractive_effort"] - duty.columns["electric_braking_effort"]) * duty.columns["speed"]
     panels = [
         Panel("Speed", SPEED, {"speed": duty.columns["speed"]}),
         Panel("Current", CURRENT, currents),
-        Panel("Power", POWER, {**power, "wheel": duty.columns["wheel_power"]}),
+        Panel("Power", POWER, {**power, "motors at the wheel": at_wheel}),
     ]
     return draw_against_time(duty.columns["time"], panels, run._title, ax, units)

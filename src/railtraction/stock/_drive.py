@@ -4,7 +4,7 @@ from dataclasses import KW_ONLY
 
 from railtraction.adhesion import AdhesionLaw
 from railtraction.errors import InputError
-from railtraction.traction._base import CURVE_EXAMPLE, EffortCurve
+from railtraction.traction._base import CurvePart, EffortCurve
 from railtraction.units._dimensions import CURRENT, MASS, POWER, VOLTAGE
 from railtraction.units._fields import MaybeMeasured, Measured, Model, Name, Number, Part, model
 
@@ -56,17 +56,12 @@ class Drive(Model):
     """
 
     _: KW_ONLY
-    effort: Part[EffortCurve] = Part(EffortCurve, CURVE_EXAMPLE)
+    effort: CurvePart[EffortCurve] = CurvePart()
     adhesion: Part[AdhesionLaw | None] = Part(AdhesionLaw, "adhesion.Constant(0.25)", None)
     adhesive_mass: MaybeMeasured = MaybeMeasured(MASS, "positive")
-    electric_brake: Part[EffortCurve | None] = Part(EffortCurve, CURVE_EXAMPLE, None)
+    electric_brake: CurvePart[EffortCurve | None] = CurvePart(None)
     efficiency: Number = Number(0, 1, 1.0, above=True)
     regen_efficiency: Number = Number(0, 1, 0.0)
     auxiliary_power: Measured = Measured(POWER, "not negative", 0)
     voltage_control: Part[VoltageControl | None] = Part(VoltageControl, "rt.VoltageControl(...)", None)
     name: Name = Name()
-
-    def __post_init__(self) -> None:
-        for field, curve in (("effort", self.effort), ("electric_brake", self.electric_brake)):
-            if hasattr(curve, "coefficients"):  # A law of resistance has a `force` too.
-                raise InputError(f"Drive.{field}: this is a law of resistance; give something like {CURVE_EXAMPLE}")

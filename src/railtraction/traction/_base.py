@@ -7,12 +7,11 @@ import numpy as np
 
 from railtraction._kernels.layout import Floats
 from railtraction._kernels.pieces import Pieces, piece, tabulate_law
+from railtraction.errors import InputError
 from railtraction.units._convert import Quantity, Values, evaluate, from_si, to_si_array
 from railtraction.units._dimensions import FORCE, SPEED
 from railtraction.units._empirical import checked_values
-from railtraction.units._fields import Model
-
-CURVE_EXAMPLE = "traction.ConstantPower('275 kN', '4.2 MW')"
+from railtraction.units._fields import REQUIRED, Kind, Model, Part
 
 
 @runtime_checkable
@@ -22,6 +21,20 @@ class EffortCurve(Protocol):
     def force(self, speed: Quantity) -> Any:
         """The most force at the wheel rims, for an array of speeds from zero up."""
         ...
+
+
+class CurvePart(Part[Kind]):
+    """A field that holds an effort curve."""
+
+    def __init__(self, default: Any = REQUIRED) -> None:
+        super().__init__(EffortCurve, "traction.ConstantPower('275 kN', '4.2 MW')", default)
+
+    def hold(self, value: Any, field: str) -> Any:
+        # Laws of resistance, gears and brake shoes have a `force` too.
+        ours = isinstance(value, Model) and type(value).__module__.startswith("railtraction.")
+        if callable(getattr(value, "coefficients", None)) or (ours and not isinstance(value, Effort)):
+            raise InputError(f"{field}: {type(value).__name__} is no curve of effort; give one like {self.example}")
+        return super().hold(value, field)
 
 
 class Rating(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any, Self
 from railtraction._kernels.pieces import Pieces
 from railtraction.catalogue import Record, _catalogued
 from railtraction.errors import InputError
-from railtraction.traction._base import CURVE_EXAMPLE, Effort, EffortCurve, Rating, pieces_of, rating_of, through_points
+from railtraction.traction._base import CurvePart, Effort, EffortCurve, Rating, pieces_of, rating_of, through_points
 from railtraction.units._convert import QuantityLike, Values, evaluate, from_si, show, to_number, to_si
 from railtraction.units._dimensions import FORCE, LENGTH, SPEED, Dimension
 from railtraction.units._empirical import require_one_each
@@ -161,7 +161,7 @@ class Regeared(Effort):
     250.0
     """
 
-    curve: Part[EffortCurve] = Part(EffortCurve, CURVE_EXAMPLE)
+    curve: CurvePart[EffortCurve] = CurvePart()
     _: KW_ONLY
     old: Part[Gearing] = Part(Gearing, GEARING_EXAMPLE)
     new: Part[Gearing] = Part(Gearing, GEARING_EXAMPLE)

@@ -11,10 +11,10 @@ from railtraction._kernels.layout import Floats
 from railtraction._kernels.pieces import Pieces
 from railtraction.catalogue import Record, _catalogued
 from railtraction.errors import InputError
-from railtraction.traction._base import CURVE_EXAMPLE, Effort, EffortCurve, Rating, pieces_of
+from railtraction.traction._base import CurvePart, Effort, EffortCurve, Rating, pieces_of
 from railtraction.units._convert import Values, evaluate, show
 from railtraction.units._dimensions import FORCE, SPEED, TIME
-from railtraction.units._fields import MaybeMeasured, Name, Part, model
+from railtraction.units._fields import MaybeMeasured, Name, model
 
 
 @_catalogued(
@@ -48,8 +48,8 @@ class Rated(Effort):
     203.0
     """
 
-    short_time: Part[EffortCurve] = Part(EffortCurve, CURVE_EXAMPLE)
-    continuous: Part[EffortCurve] = Part(EffortCurve, CURVE_EXAMPLE)
+    short_time: CurvePart[EffortCurve] = CurvePart()
+    continuous: CurvePart[EffortCurve] = CurvePart()
     _: KW_ONLY
     duration: MaybeMeasured = MaybeMeasured(TIME, "positive")
     time_constant: MaybeMeasured = MaybeMeasured(TIME, "positive")
