@@ -1,0 +1,84 @@
+"""Sweeps on the 100 km line: a case beside a run of ALTRIOS, two cores beside one, memory, and Ctrl-C."""
+
+import os
+import signal
+import statistics
+import subprocess
+import sys
+import threading
+import time
+
+import numpy as np
+
+import railtraction as rt
+from benchmarks import cases
+from benchmarks.harness import HERE, MissingPeerError, Result, duration, faster, median_seconds
+
+
+def _sweep(side, workers=None):
+    """`side` loads against as many winds, each case with its running time and all its energies."""
+    train, route = cases.freight_train(), cases.hundred_km_line()
+    loads, winds = np.linspace(0.8, 1.2, side), rt.Q(np.linspace(-30, 30, side), "km/h")
+
+    def job():
+        table = rt.sweep(train, route, mass_factor=loads, headwind=winds, workers=workers, progress=False)
+        if table.net_energy.isnull().any():
+            raise RuntimeError("some cases did not arrive: not the whole job")
+
+    return job
+
+
+def one_core():
+    peer = cases.altrios_on(cases.hundred_km_line())["summary"]
+    ours = median_seconds(_sweep(100, workers=1)) / 100**2
+    yield faster("A case of a sweep, one core", ours, "ALTRIOS", peer, 100)
+
+
+def two_cores():
+    if (os.cpu_count() or 1) < 2:
+        raise MissingPeerError("this machine has one core")
+    # In turn, so that a change in the machine's pace falls on both.
+    jobs = _sweep(150, workers=1), _sweep(150, workers=2)
+    rounds = [[median_seconds(job, budget=0, least=1) / 150**2 for job in jobs] for _ in range(5)]
+    one, two = map(statistics.median, zip(*rounds, strict=True))
+    yield faster("A case of a sweep, two cores", two, "one core", one, 1.7)
+
+
+def _print_peak_of_a_million():
+    import resource
+
+    _sweep(1000)()
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+
+
+def million_cases():
+    if sys.platform == "win32":
+        raise MissingPeerError("Windows has no `resource` module to tell the peak memory")
+    _sweep(2)()  # Compiling is not part of it.
+    # A child's peak starts from its parent's size, so the process measured is the child of a small one.
+    relay = "import subprocess, sys; sys.exit(subprocess.call([sys.executable, '-m', 'benchmarks.bench_sweep']))"
+    done = subprocess.run([sys.executable, "-c", relay], cwd=HERE.parent, capture_output=True, check=True)
+    yield Result("A million cases, peak memory of the process", f"{int(done.stdout) / 1e6:.0f} MB", "", "", "1000 MB")
+
+
+def ctrl_c():
+    _sweep(2)()
+    job, waits = _sweep(1000), []
+    for delay in (0.5, 0.75, 1.0):
+        timer, due = threading.Timer(delay, signal.raise_signal, [signal.SIGINT]), time.perf_counter() + delay
+        previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
+        timer.start()
+        try:
+            job()
+        except KeyboardInterrupt:
+            waits.append(time.perf_counter() - due)
+        finally:
+            timer.cancel()
+            signal.signal(signal.SIGINT, previous)
+    yield Result("Ctrl-C stops a sweep, longest of three", duration(max(waits)), "", "", "1 s")
+
+
+BENCHMARKS = [one_core, two_cores, million_cases, ctrl_c]
+
+if __name__ == "__main__":
+    _print_peak_of_a_million()
