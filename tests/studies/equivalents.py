@@ -24,15 +24,15 @@ def mixed_train(
     def vehicle(tonnes, terms, drive=None):
         units = ("N", "N/(m/s)", "N/(m/s)^2")
         return rt.Vehicle(
-            mass=rt.Q(0.8 * tonnes * mass_factor, "t"),
-            load=rt.Q(0.2 * tonnes * mass_factor, "t"),
+            mass=rt.Q(0.8 * tonnes, "t"),
+            load=rt.Q(0.2 * tonnes, "t"),
             length="22 m",
             rotating_mass_factor=1.07,
             max_speed=max_speed,
             resistance=resistance.Quadratic(
                 *(rt.Q(x * resistance_factor, u) for x, u in zip(terms, units, strict=True))
             ),
-            starting_resistance=rt.Q(40 * resistance_factor / mass_factor, "N/t"),
+            starting_resistance=rt.Q(2500 * resistance_factor / tonnes, "N/t"),
             drive=drive,
         )
 
@@ -47,13 +47,13 @@ def mixed_train(
     diesel = rt.Drive(
         effort=traction.Table(rt.Q([0, 20, 60, 200], "km/h"), rt.Q(np.array([110, 100, 45, 12]) * effort_factor, "kN")),
         adhesion=adhesion.Constant(0.22 * adhesion_factor),
-        adhesive_mass=rt.Q(40 * mass_factor, "t"),
+        adhesive_mass="40 t",
         efficiency=0.35,
     )
     vehicles = [
         vehicle(84, (1200, 20, 4), electric),
         vehicle(60, (900, 12, 1), diesel),
-        *[vehicle(50, (600, 8, 0.5))] * 7,
+        *[vehicle((494 * mass_factor - 144) / 7, (600, 8, 0.5))] * 7,
     ]
     brake = rt.Brake(deceleration=deceleration, force="260 kN", adhesion=adhesion.Constant(0.07 * adhesion_factor))
     return rt.Train(vehicles, brake=brake, name="Mixed")

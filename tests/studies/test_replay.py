@@ -84,7 +84,7 @@ def test_noise_warns_and_smoothing_mends_it(fault):
     trace["speed"] = trace.speed.copy(data=noisy if fault == "noise" else np.round(noisy * 3.6) / 3.6)
     with pytest.warns(DataWarning, match="noisy"):
         assert replay(TRAIN, LINE, trace).energy.traction > 1.05 * run.energy.traction
-    assert replay(TRAIN, LINE, trace, smoothing="5 s").energy.traction.m == approx(run.energy.traction.m, rel=0.02)
+    assert replay(TRAIN, LINE, trace, smoothing="3 s").energy.traction.m == approx(run.energy.traction.m, rel=0.02)
 
 
 def test_a_dated_trace_keeps_its_dates_and_saves(tmp_path):

@@ -109,6 +109,26 @@ def test_datasets_of_different_sizes_are_joined_on_their_labels(tmp_path):
     table.to_netcdf(tmp_path / "table.nc")
 
 
+def test_a_supply_against_headway_and_spacing(tmp_path):
+    def substations(headway, spacing):
+        timetable = rt.Timetable.regular(train_k(), base_route(), headway=headway, start="07:00", end="07:20")
+        places = rt.Q(np.arange(0, 10.1, spacing.m_as("km")), "km")
+        network = rt.supply.Network(
+            nominal_voltage="3000 V",
+            length="10 km",
+            contact_resistance="0.03 ohm/km",
+            rail_resistance="0.01 ohm/km",
+            substations=[rt.supply.Substation(at, no_load_voltage="3300 V", resistance="0.02 ohm") for at in places],
+        )
+        run = rt.supply.simulate(network, timetable, step="10 s")
+        return {"energy": run.energy, "trains": len(timetable.services), "substations": run.substations}
+
+    table = rt.study(substations, headway=["5 min", "10 min"], spacing=rt.Q([5, 10], "km"), workers=2)
+    assert (table.energy_drawn / table.trains).values == approx(np.full((2, 2), 80e6), rel=1e-4)
+    assert table.current.notnull().any("time").sum("substation").values.tolist() == [[3, 2], [3, 2]]
+    table.to_netcdf(tmp_path / "table.nc")
+
+
 def test_a_study_of_sweeps_keeps_both_statuses():
     table = rt.study(lambda force: rt.sweep(train_k(force=force), base_route(), effort_factor=[0, 1]), force=["200 kN"])
     assert (table.status.values.tolist(), table.study_status.values.tolist()) == ([["stalled", "ok"]], ["ok"])

@@ -27,13 +27,27 @@ VALUES = {
 }
 
 
+def require_equal(differences):
+    assert max(differences) < 1e-8
+    if max(differences) >= 1e-9:
+        pytest.xfail("where adhesion crosses the effort curve, the last digit of an input moves a run by over 1e-9")
+
+
 @pytest.mark.parametrize("mass_model", ["strip", "point"])
 @pytest.mark.parametrize("name", VALUES)
 def test_each_parameter_gives_the_single_run(name, mass_model):
     table = rt.sweep(mixed_train(), LINE, mass_model=mass_model, **{name: VALUES[name]})
     assert np.ptp(table.running_time.values) > 0.1
-    for place, value in enumerate(VALUES[name]):
-        assert difference(table.isel({name: place}), single_run(mass_model=mass_model, **{name: value})) < 1e-9
+    runs = [single_run(mass_model=mass_model, **{name: value}) for value in VALUES[name]]
+    require_equal([difference(table.isel({name: place}), run) for place, run in enumerate(runs)])
+
+
+def test_a_load_adds_adhesion_only_where_no_trailer_could_carry_it():
+    unit = train_k(mass="100 t", force="900 kN", adhesion=rt.adhesion.Constant(0.2))
+    wagon = rt.Vehicle(mass="300 t", length=0, resistance=rt.resistance.Quadratic(0))
+    hauled = dataclasses.replace(unit, vehicles=[*unit.vehicles, wagon])
+    table = rt.sweep({"unit": unit, "hauled": hauled}, base_route(), mass_factor=[1, 2])
+    assert table.running_time.values == approx(520 + 10 / (G * np.array([[0.2, 0.2], [0.05, 0.025]])))
 
 
 def random_draws(count, seed=0):
@@ -46,16 +60,17 @@ def random_draws(count, seed=0):
     }
 
 
-@pytest.mark.xfail(reason="where adhesion crosses the effort curve, the last digit of an input moves a run by 6e-9")
 def test_data_arrays_that_share_a_dimension_vary_together():
     draws = random_draws(25)
     table = rt.sweep(mixed_train(), LINE, **draws)
     assert table.sizes == {"draw": 25}
     assert table.max_speed.values == approx(draws["max_speed"].values / 3.6)
+    differences = []
     for draw in range(25):
         case = {name: each.values[draw] for name, each in draws.items()}
         case |= {name: rt.Q(case[name], each.units) for name, each in draws.items() if each.attrs}
-        assert difference(table.isel(draw=draw), single_run(**case)) < 1e-9
+        differences.append(difference(table.isel(draw=draw), single_run(**case)))
+    require_equal(differences)
 
 
 @pytest.mark.parametrize("workers", [2, 3, 16])

@@ -11,7 +11,7 @@ from railtraction._kernels.run import run_course
 # A deceleration, a top speed or a dwell of NaN leaves the train's or the line's own.
 CASE = table_of(
     "mass_factor effort_factor resistance_factor adhesion_factor deceleration max_speed dwell headwind"
-    " start_speed end_speed margin"
+    " start_speed end_speed margin adhesive_weight_factor"
 )
 OUTCOME = table_of(
     "status time top_speed"
@@ -32,7 +32,7 @@ def _vary_band(band: Row, case: Row) -> None:
     band.a *= case.resistance_factor
     band.b *= case.resistance_factor
     band.c *= case.resistance_factor
-    band.adhesive_weight *= case.mass_factor
+    band.adhesive_weight *= case.adhesive_weight_factor
     _scale(band.effort, case.effort_factor)
     _scale(band.adhesion, case.adhesion_factor)
     _scale(band.brake_adhesion, case.adhesion_factor)

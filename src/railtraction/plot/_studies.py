@@ -118,9 +118,17 @@ def draw_lines(x: Shown, y: Shown, series: Shown | None, ax: "Axes | None", *, j
     return ax
 
 
+def _colour_range(values: Any) -> tuple[float, float, bool]:
+    """Also whether values lie above it. A few cases that all but stall must not leave the rest in one colour."""
+    low, most, high = np.percentile(values, [0, 95, 100]) if len(values) else (0.0, 0.0, 0.0)
+    beyond = bool(high - low > 2 * (most - low) > 0)
+    return low, most if beyond else high, beyond
+
+
 def draw_map(x: Shown, y: Shown, z: Shown, ax: "Axes | None") -> "Axes":
     """`z` has a row for each x and a column for each y."""
     from matplotlib import colormaps
+    from matplotlib.ticker import MaxNLocator
 
     ax = axes(ax)
     orders = [np.argsort(each.values) if each.numeric else np.arange(len(each.values)) for each in (x, y)]
@@ -128,13 +136,15 @@ def draw_map(x: Shown, y: Shown, z: Shown, ax: "Axes | None") -> "Axes":
     values = np.ma.masked_invalid(z.values[np.ix_(*orders)].T)
     colours = colormaps["viridis"].with_extremes(bad=_MISSING)
     ax.grid(False)
-    mesh = ax.pcolormesh(*places, values, shading="nearest", cmap=colours, rasterized=True)
-    if x.numeric and y.numeric and min(values.shape) >= 5 and values.count() and np.ptp(values.compressed()):
-        ax.clabel(ax.contour(*places, values, colors="white", linewidths=0.7), fontsize="small", fmt="%g")
+    low, high, beyond = _colour_range(values.compressed())
+    mesh = ax.pcolormesh(*places, values, shading="nearest", cmap=colours, vmin=low, vmax=high, rasterized=True)
+    if x.numeric and y.numeric and min(values.shape) >= 5 and high - low > 1e-6 * abs(high):
+        levels = MaxNLocator(7).tick_values(low, high)[1:-1]
+        ax.clabel(ax.contour(*places, values, levels, colors="white", linewidths=0.7), fontsize="small", fmt="%g")
     for axis, along in ((ax.xaxis, x), (ax.yaxis, y)):
         if not along.numeric:
             _name_ticks(axis, along)
-    ax.figure.colorbar(mesh, ax=ax, label=z.label)
+    ax.figure.colorbar(mesh, ax=ax, label=z.label, extend="max" if beyond else "neither")
     ax.set(xlabel=x.label, ylabel=y.label)
     _note_missing(ax, z.values, " (grey)")
     return ax

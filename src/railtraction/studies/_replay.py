@@ -153,7 +153,7 @@ def _warn_of_noise(replayed: Replay) -> None:
     if short.sum() >= 10 and spurious > 0.01 * traction > 0:
         warnings.warn(
             f"the trace looks noisy: work as large as {spurious / traction:.0%} of the traction comes in bursts of a "
-            f"few seconds, which overstates traction and braking. Give smoothing, like '5 s', or a longer one",
+            f"few seconds, which overstates traction and braking. Give smoothing, like '2 s', or a longer one",
             DataWarning,
             stacklevel=3,
         )

@@ -39,6 +39,7 @@ class Variant(NamedTuple):
     bands: Rows
     sections: Rows
     calls: Sequence[Call]
+    trailers: bool
     strategy: Strategy
     margin: Dimension | None  # the kind of the cases' margins, or None where the strategy keeps its own
 
@@ -65,6 +66,8 @@ def _drive_case(variant: Variant, case: Any, outcome: Any) -> None:
 def _run(variant: Variant, cases: Rows, outcomes: Rows, halt: Floats) -> None:
     # Arrays that came over a network may be read-only or unaligned, for which numba would compile anew.
     train, bands, sections = (np.require(table, requirements=["C", "A", "W"]) for table in variant[:3])
+    # A load in trailers gives the drives no more adhesion. To credit them with it would hide a stall.
+    cases["adhesive_weight_factor"] = 1.0 if variant.trailers else cases["mass_factor"]
     if type(variant.strategy) is Fastest:
         run_cases(train, bands, sections, cases, outcomes, halt)
         return

@@ -68,7 +68,8 @@ def sweep(
     progress : bool, optional
         By default a bar shows after two seconds, in a terminal or a notebook.
     mass_factor : float, optional
-        Scales weight and inertia, and with them the weight on driven axles. Running resistance stays.
+        Scales weight and inertia. Running resistance stays, and so does the weight on driven axles, unless
+        every vehicle is powered.
     effort_factor : float, optional
         Scales each effort curve, in force and in power. Adhesion and the electric brake stay.
     resistance_factor : float, optional
@@ -119,7 +120,8 @@ def sweep(
     variants = []
     for one_train, one_route in itertools.product(trains, routes):
         tables, calls = set_up(one_train, one_route, mass_model)[:3], calls_of(one_route)
-        variants += [Variant(*tables, calls, strategy, margin) for strategy in strategies]
+        trailers = not all(vehicle.drive for vehicle in one_train.vehicles)
+        variants += [Variant(*tables, calls, trailers, strategy, margin) for strategy in strategies]
     totals = np.empty((len(_COLUMNS), grid.count))
 
     def store(start: int, answer: Floats) -> None:
