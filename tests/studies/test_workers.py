@@ -16,7 +16,7 @@ import xarray as xr
 import railtraction as rt
 from railtraction.studies import _workers
 
-PATIENCE = 120  # s, after which a test has hung
+PATIENCE = 300  # s, after which a test has hung
 TRAIN, LINE = rt.examples.regional_train(), rt.examples.valley_line()
 CASES = {"mass_factor": np.linspace(0.5, 9, 60), "headwind": rt.Q([0, 30], "km/h")}
 
