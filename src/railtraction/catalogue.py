@@ -15,14 +15,17 @@ A status says how well a law is sourced:
 """
 
 import inspect
+import itertools
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Literal, TypeVar
 
+from railtraction.errors import InputError
+
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["Record", "records", "table"]
+__all__ = ["Record", "markdown", "records", "table"]
 
 _Law = TypeVar("_Law")
 
@@ -59,12 +62,32 @@ def _catalogued(*entries: Record) -> Callable[[type[_Law]], type[_Law]]:
     return enter
 
 
-def records() -> tuple[Record, ...]:
-    """The record of every law, grouped by family."""
-    return tuple(sorted(_RECORDS.values(), key=lambda record: record.law))
+def records(family: str | None = None) -> tuple[Record, ...]:
+    """The record of every law, grouped by family, or those of one family such as ``"adhesion"``."""
+    every = sorted(_RECORDS.values(), key=lambda record: record.law)
+    chosen = tuple(record for record in every if family in (None, record.law.split(".")[0]))
+    if not chosen:
+        families = ", ".join(dict.fromkeys(repr(record.law.split(".")[0]) for record in every))
+        raise InputError(f"family: {family!r} is not known; choose from {families}")
+    return chosen
 
 
-def table() -> "pd.DataFrame":
+def markdown(family: str | None = None) -> str:
+    """The catalogue as Markdown, with a table for each law. What all its variants share is said once."""
+    lines = []
+    for law, group in itertools.groupby(records(family), key=lambda record: record.law):
+        variants = [asdict(record) for record in group]
+        lines += [f"**`{law}`**", ""]
+        varying = [key for key in variants[0] if len({variant[key] for variant in variants}) > 1]
+        if varying:
+            rows = [varying, ["---"] * len(varying), *([variant[key] for key in varying] for variant in variants)]
+            lines += [*(f"| {' | '.join(row)} |" for row in rows), ""]
+        shared = {key: text for key, text in variants[0].items() if key not in ("law", "variant", *varying)}
+        lines += [*(f"- {key.capitalize()}: {text}" for key, text in shared.items()), ""]
+    return "\n".join(lines)
+
+
+def table(family: str | None = None) -> "pd.DataFrame":
     """The catalogue as a table, with a row for each law and variant.
 
     Examples
@@ -75,4 +98,4 @@ def table() -> "pd.DataFrame":
     """
     import pandas as pd
 
-    return pd.DataFrame([asdict(record) for record in records()])
+    return pd.DataFrame([asdict(record) for record in records(family)])

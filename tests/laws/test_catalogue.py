@@ -395,3 +395,13 @@ def test_a_run_feels_a_tunnel_and_the_loss_of_adhesion_in_a_curve():
     assert samples.resistance.values == approx(9 * samples.speed.values**2)
     assert np.ptp(samples.tractive_effort.values) == 0
     assert samples.tractive_effort[0] == approx(0.85 * 0.2 * 80e3 * G)
+
+
+def test_the_tables_of_the_manual_hold_every_record():
+    for family in FAMILIES:
+        text = rt.catalogue.markdown(family)
+        assert set(rt.catalogue.table(family).law) == {each.law for each in RECORDS if each.law.startswith(family)}
+        for record in rt.catalogue.records(family):
+            assert all(part in text for part in (record.law, record.form, record.status, record.source))
+    with pytest.raises(rt.InputError, match="^family.*'adhesion'"):
+        rt.catalogue.table("friction")
