@@ -100,6 +100,6 @@ def find_momentum(train: Row, bands: Rows, course: Rows, cells: Rows, crawl: flo
     for index in range(len(cells) - 1, -1, -1):
         top = cells[index, TOP]
         energy = max(least, min(energy, energy_of(top.end_speed)))
-        needed[index, 1] = 1.02 * energy  # The surplus covers the error of the cells.
+        needed[index, 1] = 1.025 * energy  # The surplus covers the error of the cells.
         energy = max(least, energy_before(train, bands, course[top.segment], top, POWER, energy))
-        needed[index, 0] = 1.02 * energy
+        needed[index, 0] = 1.025 * energy

@@ -113,5 +113,5 @@ def run_with_margin(
             part, late = slow_down(train, bands, course, envelope, part, way, stage.slack)
         if abs(late) > ON_TIME:
             return MISSED, course, steps[:0], math.nan
-        run = joined(run, part, 0)
+        run = joined(run, part, np.int64(0))
     return ARRIVED, course, run, set_clock(run)

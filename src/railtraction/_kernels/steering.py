@@ -22,8 +22,8 @@ from railtraction._kernels.stepping import SLACK, STANDSTILL, free_step, time_wi
 EASED = np.int64(9)  # part effort where the fastest run would use it all
 STEADY = np.int64(10)  # a speed that is all but held
 
-_NEAR = 0.02  # The share of its squared speed by which a train may stray from a guide that is its own free path.
-_MOST_STEPS = 200_000  # beyond a hundred for each cell
+_NEAR = 0.01  # The share of its squared speed by which a train may stray from a guide that is its own free path.
+_MOST_STEPS = 20_000  # beyond twenty for each cell
 
 
 @kernel
@@ -117,9 +117,16 @@ def _move(
             step.mode = COAST
     for rung in range(rungs):
         if not (along and rung == level) and not _keeps_to(guides[rung], previous, step):
-            square, rate = _curve_at(guides[rung], position)
-            end_at_curve(guides[rung], step, square, rate, 1.0 if rung >= level else -1.0)
+            _end_at_guide(guides[rung], step)
     return True
+
+
+@kernel
+def _end_at_guide(guide: Row, step: Row) -> None:
+    square, rate = _curve_at(guide, step.position)
+    gap = step.speed * step.speed - square
+    above = gap > 0.0 if abs(gap) > closeness(square, step.position) else 2.0 * step.c2 > rate
+    end_at_curve(guide, step, square, rate, -1.0 if above else 1.0)
 
 
 @kernel
@@ -158,7 +165,7 @@ def _steer(train: Row, bands: Rows, course: Rows, cells: Rows, guides: Rows, sta
 
 
 @allocating
-def joined(first: Rows, second: Rows, room: int) -> Rows:
+def joined(first: Rows, second: Rows, room: Integer) -> Rows:
     """Two tables of steps as one, with `room` for more."""
     steps = np.empty(len(first) + len(second) + room, STEP)
     for row in range(len(first)):
@@ -174,7 +181,7 @@ def steer(train: Row, bands: Rows, course: Rows, cells: Rows, guides: Rows) -> t
     steps, states = np.empty(2 * len(cells) + 64, STEP), np.zeros(1, STATE)
     state = states[0]
     state.position, state.speed, state.step_size = cells[0, 0].position, cells[0, 0].speed, 10.0
-    while _steer(train, bands, course, cells, guides, state, steps) and len(steps) < 100 * len(cells) + _MOST_STEPS:
+    while _steer(train, bands, course, cells, guides, state, steps) and len(steps) < 20 * len(cells) + _MOST_STEPS:
         if state.piece == len(cells):
             return steps[: states[0].count], states[0].time
         steps = joined(steps, steps[:0], len(steps))

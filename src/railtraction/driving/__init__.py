@@ -1,6 +1,6 @@
 """Ways to drive a train."""
 
 from railtraction.driving._strategy import Fastest, Strategy
-from railtraction.driving._timed import SpeedCap, Stretched
+from railtraction.driving._timed import Coasting, LeastEnergy, SpeedCap, Stretched
 
-__all__ = ["Fastest", "SpeedCap", "Strategy", "Stretched"]
+__all__ = ["Coasting", "Fastest", "LeastEnergy", "SpeedCap", "Strategy", "Stretched"]

@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY
 
 import numpy as np
 
-from railtraction._kernels import margins
+from railtraction._kernels import economy, margins
 from railtraction._kernels.layout import DWELL, Row, Rows
 from railtraction._kernels.run import Motion
 from railtraction._kernels.schedule import NO_SLACK, ON_TIME, set_clock, stages_of
@@ -131,3 +131,39 @@ class SpeedCap(Timed):
     def _slow_down(self, fastest: Motion, steps: Rows, slack: float) -> tuple[Rows, float]:
         tables = fastest.train[0], fastest.bands, fastest.course, fastest.envelope
         return margins.slow_down(*tables, steps, margins.CAPPED, slack)
+
+
+@model
+class Coasting(Timed):
+    """A cap on speed, with coasting ahead of each braking and each descent that would need the brakes.
+
+    A small margin is spent on coasting alone. A larger one lowers the cap as well.
+
+    Parameters
+    ----------
+    time, margin : quantity, optional
+        One of the two, as for `Stretched`.
+    """
+
+    def _slow_down(self, fastest: Motion, steps: Rows, slack: float) -> tuple[Rows, float]:
+        tables = fastest.train[0], fastest.bands, fastest.course, fastest.envelope
+        return economy.save_energy(*tables, steps, economy.COASTING, slack)
+
+
+@model
+class LeastEnergy(Timed):
+    """The run that keeps the time on the least net electrical energy, regeneration included.
+
+    Its phases say where to power, hold, coast and brake.
+
+    Parameters
+    ----------
+    time : quantity, optional
+        The running time, dwell included. The slack goes to the legs where it saves the most.
+    margin : quantity, optional
+        In place of `time`, as for `Stretched`. A share or a time for each distance holds for each leg.
+    """
+
+    def _slow_down(self, fastest: Motion, steps: Rows, slack: float) -> tuple[Rows, float]:
+        tables = fastest.train[0], fastest.bands, fastest.course, fastest.envelope
+        return economy.save_energy(*tables, steps, economy.CHEAPEST, slack)

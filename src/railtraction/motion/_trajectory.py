@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 KINDS = np.array(["accelerate", "cruise", "coast", "brake", "dwell"])
 _ACCELERATE, _CRUISE, _COAST, _BRAKE, _DWELL = range(5)
 _INSTANT = 1e-6  # s. A shorter step lies between two events that fall together, and is no phase.
+_TOUCH_TIME, _TOUCH_SPEED = 0.5, 0.05  # s, m/s
 
 _VARIABLES = {
     "time": (TIME, "time"),
@@ -54,8 +55,22 @@ def kinds_of(motion: Motion) -> Rows:
         kinds[wayside] = np.select([force > 0, force < 0], [_ACCELERATE, _BRAKE], _COAST)
     lasting = np.flatnonzero(steps["duration"] > _INSTANT)
     if 0 < len(lasting) < len(steps):
-        return np.asarray(kinds[lasting[np.minimum(np.searchsorted(lasting, np.arange(len(steps))), len(lasting) - 1)]])
-    return kinds
+        kinds = kinds[lasting[np.minimum(np.searchsorted(lasting, np.arange(len(steps))), len(lasting) - 1)]]
+    planned = motion.envelope["mode"]
+    return _without_touches(steps, kinds) if ((planned < layout.CURVE) | (planned > layout.HOLD)).any() else kinds
+
+
+def _without_touches(steps: Rows, kinds: Rows) -> Rows:
+    """A plan is joined up by touches of power or brake that no driver would make. Each joins the phase before it."""
+    starts = phase_starts(kinds)
+    if len(starts) < 2:
+        return kinds
+    change = np.add.reduceat(np.abs(steps["end_speed"] - steps["speed"]), starts)
+    touch = (np.add.reduceat(steps["duration"], starts) < _TOUCH_TIME) & (change < _TOUCH_SPEED)
+    # The first phase, a dwell and the start after a dwell stay, however short.
+    touch &= (kinds[starts] != _DWELL) & (steps["speed"][starts] > 0) & (starts > 0)
+    shown = np.maximum.accumulate(np.where(touch, 0, np.arange(len(starts))))
+    return np.repeat(kinds[starts][shown], np.diff(starts, append=len(steps)))
 
 
 def phase_starts(kinds: Rows) -> Rows:
