@@ -5,6 +5,7 @@ and the friction brake begins. One setting moves them all, and is searched for u
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from railtraction._kernels.steering import joined, set_line, steer
 from railtraction._kernels.worth import cheapest_levels
 
 COASTING, CHEAPEST = np.int64(0), np.int64(1)
-_FINE = np.True_
+_FINE: Any = np.True_  # Not a literal, for which numba would compile the callee anew.
 _EXACT = 1e-4  # s
 _PARALLEL = 2e-4  # m/s². A guide that is this near to the path of a mode is taken for it.
 

@@ -211,7 +211,7 @@ def _clip(points: Rows, least: float, top: float) -> tuple[int, int]:
 def _thin(points: Rows, rungs: Rows, terms: Row, kept: Rows) -> int:
     """Copy the points that the line needs, and count them."""
     kept[0], count = points[0], 1
-    # On a descent points leave by the bottom of the line, where the worth goes as 1/speed. Fill the gap that they leave.
+    # On a descent points leave by the bottom of the line, where the worth goes as 1/speed. Fill their gap.
     if len(points) > 1:
         left, right = points[0], points[1]
         slowest, fastest = 1.0 / speed_of(left.energy), 1.0 / speed_of(right.energy)
