@@ -12,7 +12,6 @@ from railtraction.io._headers import CHAINAGE_UNIT, CLOCK_UNIT, ONE_IN, fold
 from railtraction.units._dimensions import GRADIENT, POSITION, TIME, Dimension
 from railtraction.units._parser import Unit, parse_unit, split
 
-_PLAIN = re.compile(r"-?[0-9]{1,15}(?:[.,][0-9]{1,20})?")
 _DIGITS = re.compile(r"[0-9.,]*[0-9]")
 _EITHER = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(?:(?:\1[0-9]{3})+|(?:\1[0-9]{3})*(?!\1)[.,][0-9]+)")
@@ -37,15 +36,16 @@ class Marks(NamedTuple):
 def marks_of(cells: Iterable[Cell], stated: str | None) -> Marks:
     if stated:
         return Marks(frozenset(stated), frozenset(_OTHER[stated]), stated=True)
+    texts = [cell for cell in cells if isinstance(cell, str) and "+" not in cell and ":" not in cell]
     decimal, thousands = set(), set()
-    for cell in cells:
-        if isinstance(cell, str) and ("." in cell or "," in cell) and "+" not in cell:
-            for digits in _DIGITS.findall(cell[:_LONGEST]):
-                if grouped := _THOUSANDS.fullmatch(digits):
-                    thousands.add(grouped[1])
-                    decimal.add(_OTHER[grouped[1]])
-                elif not _EITHER.fullmatch(digits):
-                    decimal.update(mark for mark in ".," if mark in digits)
+    for mark in ".,":
+        for digits in (digits for text in texts if mark in text for digits in _DIGITS.findall(text[:_LONGEST])):
+            if grouped := _THOUSANDS.fullmatch(digits):
+                thousands.add(grouped[1])
+                decimal.add(_OTHER[grouped[1]])
+            elif mark in digits and not _EITHER.fullmatch(digits):
+                decimal.add(mark)
+                break
     return Marks(frozenset(decimal), frozenset(thousands))
 
 
@@ -71,6 +71,9 @@ class Reader:
         self.reciprocal = dimension == GRADIENT and bool(ONE_IN.fullmatch(unit))
         self.parsed: Unit | None = None
         self.date = ""
+        # Once the decimal mark is known, most cells need no more thought.
+        fraction = rf"(?:\{min(marks.decimal)}[0-9]{{1,20}})?" if len(marks.decimal) == 1 else ""
+        self.plain = re.compile(rf"-?[0-9]{{1,15}}{fraction}")
 
     def _column_unit(self, number: float) -> Unit:
         if self.role == "departure" and not self.unit:
@@ -205,7 +208,6 @@ class Reader:
             if not math.isfinite(cell):
                 raise InputError(f"{cell} is not a usable value; give a finite one")
             return self._scaled(cell)
-        if _PLAIN.fullmatch(cell):
-            sign, digits = (-1, cell[1:]) if cell[0] == "-" else (1, cell)
-            return self._scaled(sign * float(self._settled(digits).replace(",", ".")))
+        if self.plain.fullmatch(cell):
+            return self._scaled(float(cell.replace(",", ".")))
         return self._written(cell)

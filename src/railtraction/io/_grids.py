@@ -44,10 +44,10 @@ def _too_long(source: str) -> InputError:
 
 
 def _lines(text: str, source: str) -> Iterator[str]:
-    for number, line in enumerate(re.finditer(r".*\n|.+", text), 1):
-        if line.end() - line.start() > LONGEST_LINE:
+    for number, found in enumerate(re.finditer(r".*\n|.+", text), 1):
+        if len(line := found[0]) > LONGEST_LINE:
             raise InputError(f"{source}: row {number}: is longer than {LONGEST_LINE:,} characters; check the file")
-        yield line[0]
+        yield line
     yield _END  # An open quote swallows this line, as it does every other after it.
 
 

@@ -32,7 +32,7 @@ class _Body(NamedTuple):
 
 def _is_comment(row: Sequence[Cell], numbers_first: bool) -> bool:
     """Neither ``#N/A`` nor a stop named ``# 2`` is one."""
-    marked = isinstance(row[0], str) and row[0].startswith("#") and not re.fullmatch("#[#A-Z/0!?]+", row[0])
+    marked = isinstance(row[0], str) and row[0][:1] == "#" and not re.fullmatch("#[#A-Z/0!?]+", row[0])
     return marked and (numbers_first or not _filled(row[1:]))
 
 
@@ -53,7 +53,7 @@ def _body(grid: Grid, rows: Rows, header: Sequence[Cell], columns: Collection[Co
             continue
         # A decimal comma between commas shifts the cells after it, though perhaps only empty ones off the end.
         widths.add(max(count, width))
-        if grid.delimiter and (_filled(row[width:]) or (grid.delimiter == "," and len(widths) > 1)):
+        if grid.delimiter and ((count > width and _filled(row[width:])) or (grid.delimiter == "," and len(widths) > 1)):
             raise InputError(
                 f"{grid.source}: row {number if count > width else body.numbers[0]}: it has more cells than the "
                 f"header's {width}; put quotes round a cell that holds {grid.delimiter!r}, or name every column"
@@ -77,7 +77,7 @@ class Sheet:
         if not self._numbers:
             self.fail(None, None, f"there is nothing below the header in row {number}; add the values")
         numeric = (self._cells[role] for role, column in self._columns.items() if column.role.dimension)
-        self._marks = marks_of(itertools.chain.from_iterable(map(set, numeric)), options.decimal)
+        self._marks = marks_of(itertools.chain.from_iterable(numeric), options.decimal)
 
     def _take_row_of_units(self) -> None:
         """Units may stand in a row of their own, under the names."""
