@@ -22,6 +22,11 @@ AGREEING = {
     "Train": {"vehicles": rt.examples.regional_train().vehicles},
     "Tunnel": {"end": "14 km", "cross_section": "40 m^2"},
     "VoltageControl": {"cutoff": "1 kV", "knee": "1.3 kV", "regen_knee": "1.8 kV", "regen_cutoff": "1.9 kV"},
+    "traction.SeriesMotor": {
+        "currents": ["200 A", "400 A"],
+        "forces": ["8 kN", "22 kN"],
+        "speeds": ["60 km/h", "42 km/h"],
+    },
     "supply.VoltageLimits": {"lowest": "1 kV", "highest_permanent": "1.8 kV", "highest": "1.9 kV"},
 }
 VALUES = [
@@ -30,14 +35,23 @@ VALUES = [
 ]
 
 
-def candidates(field):
+def serves_as(kind, wanted):
+    """A field named like a protocol's method is not that method."""
+    return issubclass(kind, wanted) and not (
+        getattr(wanted, "_is_protocol", 0) and set(fields_of(kind)) & set(dir(wanted))
+    )
+
+
+def candidates(field, owner=None):
     """Values that the field takes."""
     values = [*getattr(field, "options", ()), *VALUES]
     examples = [each.example for each in vars(field).values() if isinstance(each, Dimension)]
     for example in examples:
         values = [example, [example], rt.Q(example) / 3, [(0, example)], [tuple(examples)], *values]
     if hasattr(field, "kind"):
-        kinds = [name for name, kind in MODELS.items() if issubclass(kind, field.kind)]
+        kinds = [name for name, kind in MODELS.items() if serves_as(kind, field.kind)]
+        if owner in kinds:  # A curve made of curves starts from the plainest.
+            kinds = kinds[:1]
         values = [*map(sample, kinds), *([sample(name)] * 2 for name in kinds), *([sample(name)] for name in kinds)]
     for value in values:
         with contextlib.suppress(rt.InputError):
@@ -54,7 +68,7 @@ def sample(name):
     counts = (0, 1, 2, max(len(optional) - 1, 0))
     for more in itertools.chain.from_iterable(itertools.combinations(optional, count) for count in counts):
         keys = [*required, *more]
-        for values in itertools.islice(itertools.product(*(candidates(fields[key]) for key in keys)), 50):
+        for values in itertools.islice(itertools.product(*(candidates(fields[key], name) for key in keys)), 50):
             with contextlib.suppress(rt.InputError):
                 return kind(**given, **dict(zip(keys, values, strict=True)))
     raise AssertionError(f"add to AGREEING what makes a valid {name}")

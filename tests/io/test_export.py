@@ -80,6 +80,53 @@ def test_netcdf_keeps_the_tables_the_inputs_and_the_version(tmp_path):
     assert seconds(again) == seconds(run)
 
 
+def test_a_run_is_never_repeated_in_another_way_of_driving(tmp_path):
+    driving = rt.driving.SpeedCap(time="600 s")
+    run = rt.simulate(train_k(), base_route(), driving=driving)
+    rt.io.export(run, tmp_path / "run.nc", inputs={"driving": driving})
+    assert seconds(rt.simulate(**rt.io.load_inputs(tmp_path / "run.nc"))) == approx(600, abs=0.01)
+    # A run that knows only its motion must say that it lacks this input.
+    bare = rt.Run.__new__(rt.Run)
+    vars(bare).update(_train=run.train, _route=run.route, _motion=run._motion)
+    with pytest.warns(UserWarning, match="does not say what its 'driving' was"):
+        rt.io.export(bare, tmp_path / "run.nc")
+    with pytest.raises(rt.InputError, match="'driving' .*not known"):
+        rt.io.load_inputs(tmp_path / "run.nc")
+
+
+def test_a_supply_run(tmp_path):
+    """1 MW for six minutes at a stiff substation is 100 kWh."""
+    section = rt.operation.Section(duration="6 min", power="1 MW")
+    timetable = rt.Timetable([rt.operation.TableService([section], departure="06:00", name="=1+1")])
+    network = rt.supply.Network(
+        nominal_voltage="1500 V",
+        length="1 km",
+        contact_resistance="0.05 ohm/km",
+        rail_resistance=0,
+        substations=[rt.supply.Substation(0, no_load_voltage="1500 V", name="@Puerto")],
+    )
+    result = rt.supply.simulate(network, timetable, step="2 s")
+    assert rt.io.to_pandas(result, "summary", units={"drawn_energy": "kWh"})["drawn_energy [kWh]"].item() == approx(100)
+    for name in ("day.nc", "day.xlsx", "day.csv"):
+        rt.io.export(result, tmp_path / name)
+    assert pd.read_csv(tmp_path / "day.csv")["power [W]"].tolist() == approx([1e6] * 180)
+    sheets = pd.read_excel(tmp_path / "day.xlsx", None)
+    assert list(sheets) == ["trains", "summary", "substations", "services", "totals"]
+    assert "=1+1" in sheets["services"].iloc[0].tolist()
+    assert sheets["substations"]["current [A]"].max() == approx(1e6 / 1500)
+    for group in ("substations", "services", "totals"):
+        assert xr.load_dataset(tmp_path / "day.nc", group=group).equals(getattr(result, group))
+    inputs = {"network": network, "timetable": timetable, "step": "2 s", "coupled": True}
+    assert rt.io.load_inputs(tmp_path / "day.nc") == inputs
+
+
+def test_a_sweep(tmp_path):
+    table = rt.sweep(train_k(), base_route(), mass_factor=[1, 2], headwind=rt.Q([0, 20], "km/h"))
+    assert rt.io.to_pandas(table)["running_time [s]"].tolist() == approx([540, 540, 560, 560])
+    rt.io.export(table, tmp_path / "sweep.nc", inputs={"train": train_k()})
+    assert xr.load_dataset(tmp_path / "sweep.nc").equals(table)
+
+
 def test_inputs_can_be_given(grid, tmp_path):
     inputs = {"train": train_k(), "factors": [0.9, 1e-7], "seed": 3}
     rt.io.export(grid, tmp_path / "grid.nc", inputs=inputs | {"winds": rt.Q([0, 20], "km/h")})

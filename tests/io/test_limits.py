@@ -29,6 +29,10 @@ def merges(level):
     return f"a{level}: &a{level} {{<<: [{', '.join([f'*a{level - 1}'] * 9)}]}}\n"
 
 
+def doubles(level):
+    return f"  a{level + 1}: {{type: traction.Rated, short_time: a{level}, continuous: a{level}, time_constant: 1 h}}\n"
+
+
 PAST_A_LIMIT = {
     "rows": (lambda: "km,limit [km/h]\n" + "\n" * _limits.MOST_ROWS, "more than 5,000,000 rows"),
     "lines": (lambda: SAVED + "\n" * _limits.MOST_ROWS, "more than 5,000,000 lines"),
@@ -49,6 +53,14 @@ PAST_A_LIMIT = {
     "shared parts": (
         lambda: SAVED + "use: a0\nshared:\n" + "".join(f"  a{n}: {{use: a{n + 1}}}\n" for n in range(99)),
         "too deep",
+    ),
+    "parts that double": (
+        lambda: (
+            SAVED
+            + "use: a40\nshared:\n  a0: {type: traction.ConstantPower, max_force: 1 kN, max_power: 1 kW}\n"
+            + "".join(map(doubles, range(40)))
+        ),
+        "more than 1,000 parts",
     ),
     "a long number": (lambda: SAVED + "speed_limits: 1 m/s\nlength: " + "9" * 10_000, "length"),
 }

@@ -118,6 +118,12 @@ shared:
         ("adhesion.Nouvion", "adhesion.Nuvion", "drive.adhesion: type: .*'adhesion.Nouvion'"),
         ("adhesion.Nouvion", "os.getcwd", "'os.getcwd' is not known"),
         ("adhesion.Nouvion", "adhesion._base.Adhesion", "is not known"),
+        ("max_force: 140 kN, max_power: 3200 kW", "max_force: 140 kN", "electric_brake: the key 'max_power'"),
+        (
+            "{type: traction.ConstantPower, max_force: 140 kN, max_power: 3200 kW}",
+            "{type: traction.Regeared, curve: {type: Brake, force: 1 kN}, old: &g {ratio: 2, wheel_diameter: 1 m}, new: *g}",
+            "electric_brake: ",
+        ),
         ("Coach", "!!python/object/apply:os.getcwd []", "tag .* is not allowed"),
         ("{deceleration: 0.6 m/s^2}", "gentle", "brake: 'gentle' names no part"),
         ("{deceleration: 0.6 m/s^2}", "a\nshared: {a: {use: b}, b: {use: a}}", "holds itself"),

@@ -7,7 +7,7 @@ from railtraction._version import __version__
 from railtraction.errors import InputError
 from railtraction.io._extras import extra
 from railtraction.io._netcdf import recorded, write_netcdf
-from railtraction.io._results import contents_of, tables_of
+from railtraction.io._results import contents_of, tables_of, unknown_inputs
 from railtraction.io._tabular import frame_of, write_text, write_workbook
 from railtraction.io._text import PathLike, path_of
 from railtraction.io._writing import replacing
@@ -27,7 +27,7 @@ def to_pandas(result: object, table: str | None = None, *, units: Mapping[str, s
     result : Run, supply.SupplyRun or xarray.Dataset
     table : str, optional
         Of a run: ``"trajectory"``, ``"summary"``, ``"stops"`` or ``"phases"``. Of a supply run: ``"trains"``,
-        ``"summary"``, ``"substations"`` or ``"services"``. By default the first.
+        ``"summary"``, ``"substations"``, ``"services"`` or ``"totals"``. By default the first.
     units : dict, optional
         For the columns that are not wanted in SI, like ``{"speed": "km/h"}``.
 
@@ -90,7 +90,8 @@ def export(
     tables = tables_of(contents, table, units, several=kind in ("nc", "xlsx"))
     with replacing(path) as draft:
         if kind == "nc":
-            attributes = {"railtraction_version": __version__, **recorded({**contents.inputs, **(inputs or {})})}
+            known = {**contents.inputs, **(inputs or {})}
+            attributes = {"railtraction_version": __version__, **recorded(known, unknown_inputs(result, known))}
             write_netcdf(tables, attributes, draft)
         elif kind == "xlsx":
             write_workbook({name: frame_of(dataset) for name, dataset in tables.items()}, draft, __version__)

@@ -6,5 +6,6 @@ MOST_ROWS = 5_000_000
 LONGEST_LINE = 2**20  # characters, in a text table
 MOST_TITLE_ROWS = 100  # above the header, empty ones aside
 LARGEST_YAML = 8 * 2**20  # characters, plain rows of a table aside
+MOST_PARTS = 1000  # within one shared part, a list counting as its largest item
 DEEPEST = 50  # lists and mappings within one another
 MOST_REPEATED = 1_000_000  # values that aliases, merge keys or `repeat` add to a document

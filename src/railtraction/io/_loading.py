@@ -1,11 +1,12 @@
 """A model from a saved file. Only the library's own classes are built, each by its constructor."""
 
 import dataclasses
-from collections.abc import Sized
+from collections.abc import Callable, Sized
 from typing import Any, cast
 
+from railtraction.errors import InputError
 from railtraction.io._documents import Node
-from railtraction.io._limits import DEEPEST, MOST_REPEATED
+from railtraction.io._limits import DEEPEST, MOST_PARTS, MOST_REPEATED
 from railtraction.io._types import implied_by, model_named
 from railtraction.units._convert import brief
 from railtraction.units._fields import REQUIRED, Field, Model, Part, choose, fields_of
@@ -18,11 +19,20 @@ def is_saved(document: Node) -> bool:
     return isinstance(document.value, dict) and document.value.get("format") == FORMAT
 
 
+def _made(entry: Node, make: Callable[[], Model]) -> Model:
+    with entry.blamed():
+        try:
+            return make()
+        except (TypeError, AttributeError) as error:  # A part may have the attribute of a law without being one.
+            raise InputError(f"its parts do not fit together ({error}); check each 'type'") from error
+
+
 class _Loader:
     def __init__(self, document: Node) -> None:
         self.shared = document["shared"] if "shared" in document else Node({}, document.source, "shared")
         self.labels = {str(label): label for label in self.shared.mapping()}
         self.made: dict[str, Model] = {}
+        self.sizes: dict[int, int] = {}
         self.begun: list[str] = []
         self.repeated = 0
 
@@ -34,7 +44,19 @@ class _Loader:
             self.begun.append(label)
             self.made[label] = self.model(entry, None)
             self.begun.pop()
+            if self.size(self.made[label]) > MOST_PARTS:
+                entry.fail(f"written out, it would have more than {MOST_PARTS:,} parts; check each 'use'")
         return self.made[label]
+
+    def size(self, held: Any) -> int:
+        """The models within a value, each as often as it is used. Parts that use others twice would double it."""
+        if isinstance(held, tuple):
+            return max(map(self.size, held), default=0)
+        if not isinstance(held, Model):
+            return 0
+        if id(held) not in self.sizes:
+            self.sizes[id(held)] = 1 + sum(map(self.size, vars(held._si).values()))
+        return self.sizes[id(held)]
 
     def used(self, node: Node) -> Model:
         label = node.text()
@@ -55,8 +77,7 @@ class _Loader:
         changes = {name: self.field(entry[name], field) for name, field in fields.items() if name in entry}
         if changes:
             self.count(entry, sum(len(held) for held in vars(item._si).values() if isinstance(held, Sized)))
-            with entry.blamed():
-                item = dataclasses.replace(item, **changes)
+            return _made(entry, lambda: dataclasses.replace(item, **changes))
         return cast(Model, item)
 
     def field(self, node: Node, field: Field[Any, Any]) -> Any:
@@ -76,8 +97,7 @@ class _Loader:
             for name, field in fields.items()
             if name in entry or field.default is REQUIRED
         }
-        with entry.blamed():
-            return kind(**arguments)
+        return _made(entry, lambda: kind(**arguments))
 
     def copies(self, item: Node) -> int:
         if "repeat" not in item:

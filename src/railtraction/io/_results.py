@@ -2,14 +2,17 @@
 
 import dataclasses
 import math
+import sys
+import warnings
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from pint.facets.plain import PlainQuantity
 
-from railtraction.errors import InputError
-from railtraction.motion import Run
+from railtraction.errors import InputError, RailTractionError, RangeWarning, StallError
+from railtraction.motion import Run, simulate
 from railtraction.units._convert import brief, from_si, is_data_array
 from railtraction.units._datasets import attributes, convert
 from railtraction.units._dimensions import ENERGY, LENGTH, POSITION, SPEED, TIME, Dimension
@@ -60,13 +63,41 @@ def _of_run(run: Run) -> Contents:
     inputs = {
         "train": run.train,
         "route": run.route,
-        **({"driving": run.driving} if hasattr(run, "driving") else {}),
         "mass_model": "strip" if motion.train["strip"][0] else "point",
         "start_speed": from_si(float(motion.start_speed), SPEED),
         "end_speed": from_si(float(motion.end_speed), SPEED) if math.isfinite(motion.end_speed) else None,
         "headwind": from_si(float(motion.train["headwind"][0]), SPEED),
     }
+    if hasattr(run, "driving"):
+        inputs["driving"] = run.driving
+    if hasattr(run, "layout"):  # Over linear motors, a run is from rest to rest, and its layout drives it.
+        inputs = {name: inputs[name] for name in ("train", "route", "mass_model", "headwind")} | {"layout": run.layout}
     return Contents(tables, inputs)
+
+
+def _of_supply_run(run: Any) -> Contents:
+    def summary() -> "xr.Dataset":
+        receptivity = ((), run.receptivity, {"units": "1", "long_name": "share of the offered energy that was taken"})
+        return _scalars(_energies(run.energy)).assign(receptivity=receptivity, status=((), run.status))
+
+    tables = {name: partial(getattr, run, name) for name in ("trains", "summary", "substations", "services", "totals")}
+    settings = {"step": from_si(run._history.step, TIME), "coupled": run._history.coupled}
+    return Contents({**tables, "summary": summary}, {"network": run.network, "timetable": run.timetable, **settings})
+
+
+def unknown_inputs(result: Any, inputs: Mapping[str, Any]) -> list[str]:
+    """What a run does not say of itself, so that its other inputs would give a different one."""
+    if type(result) is not Run or "driving" in inputs:
+        return []
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RangeWarning)
+            again = simulate(**_of_run(result).inputs)
+    except StallError as error:
+        again = error.run
+    except RailTractionError:
+        return ["driving"]
+    return [] if again is not None and again._motion.time == result._motion.time else ["driving"]
 
 
 def _plain(dataset: "xr.Dataset") -> "xr.Dataset":
@@ -84,6 +115,8 @@ def contents_of(result: Any) -> Contents:
 
     if isinstance(result, Run):
         return _of_run(result)
+    if isinstance(result, getattr(sys.modules.get("railtraction.supply"), "SupplyRun", ())):
+        return _of_supply_run(result)
     if is_data_array(result):
         result = result.to_dataset(name="value" if result.name is None else result.name)
     if not isinstance(result, xr.Dataset):
