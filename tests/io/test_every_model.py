@@ -27,6 +27,7 @@ AGREEING = {
         "forces": ["8 kN", "22 kN"],
         "speeds": ["60 km/h", "42 km/h"],
     },
+    "traction.Rated": {"continuous": rt.traction.ConstantPower("100 kN", "1 MW")},
     "supply.VoltageLimits": {"lowest": "1 kV", "highest_permanent": "1.8 kV", "highest": "1.9 kV"},
 }
 VALUES = [
@@ -51,7 +52,7 @@ def candidates(field, owner=None):
     if hasattr(field, "kind"):
         kinds = [name for name, kind in MODELS.items() if serves_as(kind, field.kind)]
         if owner in kinds:  # A curve made of curves starts from the plainest.
-            kinds = kinds[:1]
+            kinds = [name for name in kinds if name.split(".")[0] == owner.split(".")[0]][:1]
         values = [*map(sample, kinds), *([sample(name)] * 2 for name in kinds), *([sample(name)] for name in kinds)]
     for value in values:
         with contextlib.suppress(rt.InputError):

@@ -120,6 +120,15 @@ def test_a_supply_run(tmp_path):
     assert rt.io.load_inputs(tmp_path / "day.nc") == inputs
 
 
+@pytest.mark.parametrize("force", ["stairs", "line"])
+def test_a_run_over_linear_motors_keeps_its_own_inputs(tmp_path, force):
+    known = rt.examples.linear_motor_subway()
+    run = rt.linear_motor.simulate(known.train, known.route, known.layout, force=force)
+    rt.io.export(run, tmp_path / "run.nc", table="summary")
+    inputs = rt.io.load_inputs(tmp_path / "run.nc")
+    assert (inputs["force"], rt.linear_motor.simulate(**inputs).energy) == (force, run.energy)
+
+
 def test_a_sweep(tmp_path):
     table = rt.sweep(train_k(), base_route(), mass_factor=[1, 2], headwind=rt.Q([0, 20], "km/h"))
     assert rt.io.to_pandas(table)["running_time [s]"].tolist() == approx([540, 540, 560, 560])

@@ -45,7 +45,10 @@ def test_a_value_is_written_as_engineers_do(text, dimension):
     assert written(to_si(text, dimension, "field"), dimension) == text
 
 
-@given(st.text() | st.sampled_from(["no", "1e3", "null", "06:30", "a, b", "- a", "<<", "*a", "007", "a\u2028b", " a"]))
+@given(
+    st.text(max_size=30)
+    | st.sampled_from(["no", "1e3", "null", "06:30", "a, b", "- a", "<<", "*a", "007", "a\u2028b", " a"])
+)
 def test_any_name_survives_and_other_readers_agree(tmp_path_factory, name):
     route = base_route(name=name, stops=[rt.Stop(f"{at} m", name=name) for at in range(1, 22)])
     data = YAML(typ="safe", pure=True).load(saved(route, tmp_path_factory.getbasetemp() / "names.yaml"))
@@ -113,6 +116,7 @@ shared:
         ("mass: 43 t", "mass: 43", r"vehicles\[1\]: Vehicle.mass: 43 has no unit"),
         ("    mass: 43 t\n", "", r"vehicles\[1\]: the key 'mass' is missing"),
         ("mass: 43 t", "mass: 43 t\n    mass: 44 t", "line .*duplicate key 'mass'"),
+        ("0.6 m/s^2", "[[0, 1 m/s^2], [0,5 m/s]]", "line .*splits a number in two"),
         ("repeat: 6", "repeat: 2.5", "repeat: give a whole number"),
         ("repeat: 6", "repeat: 1e12", "more than 1,000,000"),
         ("adhesion.Nouvion", "adhesion.Nuvion", "drive.adhesion: type: .*'adhesion.Nouvion'"),
@@ -121,7 +125,8 @@ shared:
         ("max_force: 140 kN, max_power: 3200 kW", "max_force: 140 kN", "electric_brake: the key 'max_power'"),
         (
             "{type: traction.ConstantPower, max_force: 140 kN, max_power: 3200 kW}",
-            "{type: traction.Regeared, curve: {type: Brake, force: 1 kN}, old: &g {ratio: 2, wheel_diameter: 1 m}, new: *g}",
+            "{type: traction.Regeared, curve: {type: Brake, force: 1 kN}, "
+            "old: &g {ratio: 2, wheel_diameter: 1 m}, new: *g}",
             "electric_brake: ",
         ),
         ("Coach", "!!python/object/apply:os.getcwd []", "tag .* is not allowed"),

@@ -50,7 +50,7 @@ def _listed(items: tuple[Any, ...], index: str, label: str, dimensions: dict[str
     return xr.Dataset({label: (index, labels, {"long_name": label}), **columns})
 
 
-def _of_run(run: Run) -> Contents:
+def _of_run(run: Any) -> Contents:
     motion = run._motion
     totals = {"running_time": (run.time, TIME), "distance": (run.distance, LENGTH), "top_speed": (run.top_speed, SPEED)}
     spans = {"start": POSITION, "end": POSITION, "start_time": TIME, "end_time": TIME}
@@ -71,7 +71,8 @@ def _of_run(run: Run) -> Contents:
     if hasattr(run, "driving"):
         inputs["driving"] = run.driving
     if hasattr(run, "layout"):  # Over linear motors, a run is from rest to rest, and its layout drives it.
-        inputs = {name: inputs[name] for name in ("train", "route", "mass_model", "headwind")} | {"layout": run.layout}
+        inputs = {name: inputs[name] for name in ("train", "route", "mass_model", "headwind")}
+        inputs |= {"layout": run.layout, "force": "stairs" if np.array_equal(*run._plan.total()) else "line"}
     return Contents(tables, inputs)
 
 

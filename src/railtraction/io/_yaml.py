@@ -24,6 +24,7 @@ _WORDS = {
     **dict.fromkeys(("false", "False", "FALSE"), False),
 }
 _NUMBER = re.compile(r"[-+]?(?:([0-9]{1,300})|(?:\.[0-9]+|[0-9]++\.?[0-9]*)(?:[eE][-+]?[0-9]+)?|(\.(?i:inf|nan)))")
+_QUANTITY = re.compile(r"[0-9]+ [^0-9]")
 _TAG = "tag:yaml.org,2002:"
 _HARMLESS_TAGS = {None, "!", *(_TAG + name for name in ("str", "int", "float", "bool", "null", "seq", "map"))}
 
@@ -129,8 +130,13 @@ class _Builder:
         return value
 
     def sequence(self, depth: int) -> list[Any]:
-        items = []
+        items: list[Any] = []
+        after_comma = -1
         while not isinstance(event := next(self.events), events.SequenceEndEvent):
+            text = event.value if isinstance(event, events.ScalarEvent) and not event.style else ""
+            if event.start_mark.index == after_comma and _QUANTITY.match(text):
+                self.fail(event, f"the comma before {brief(text)} splits a number in two; write a decimal point")
+            after_comma = event.end_mark.index + 1 if text.lstrip("-").isdigit() else -1
             start = event.start_mark.line
             if start in self.unused and getattr(event, "tag", None) == _ROWS_TAG:
                 self.unused.remove(start)
