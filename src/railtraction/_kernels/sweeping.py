@@ -63,7 +63,10 @@ def vary(trains: Rows, bands: Rows, sections: Rows, case: Row) -> tuple[Rows, Ro
 
 @kernel
 def sum_up(trains: Rows, bands: Rows, course: Rows, steps: Rows, status: Integer, time: float, outcome: Row) -> None:
-    """Fill an outcome of zeros. It takes the train's table, since a row alone does not keep its array alive."""
+    """Fill an outcome of zeros, but for `net` and the auxiliaries' part of `drawn`.
+
+    It takes the train's table, since a row alone does not keep its array alive.
+    """
     outcome.status = status
     if status != ARRIVED or not len(steps):
         return
@@ -72,10 +75,8 @@ def sum_up(trains: Rows, bands: Rows, course: Rows, steps: Rows, status: Integer
     outcome.time, outcome.top_speed = time, first
     for step in range(len(steps)):
         outcome.top_speed = max(outcome.top_speed, steps[step].end_speed)
-    outcome.kinetic = 0.5 * train.inertia * (last * last - first * first)
+    outcome.kinetic = 0.5 * train.inertia * (last - first) * (last + first)
     outcome.auxiliary = train.auxiliary_power * time
-    outcome.drawn += outcome.auxiliary
-    outcome.net = outcome.drawn - outcome.regenerated
 
 
 @allocating

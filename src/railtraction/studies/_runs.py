@@ -99,5 +99,8 @@ class Runs:
         starts = np.flatnonzero(np.diff(chunk[:, 0], prepend=-1)).tolist()
         for start, stop in zip(starts, [*starts[1:], len(chunk)], strict=True):
             _run(self._variants[int(chunk[start, 0])], cases[start:stop], outcomes[start:stop], halt)
+        # A kernel could fuse this sum with the product before it in one process and not in another.
+        outcomes["drawn"] += outcomes["auxiliary"]
+        outcomes["net"] = outcomes["drawn"] - outcomes["regenerated"]
         totals[outcomes["status"] != layout.ARRIVED, 1:] = np.nan
         return totals
