@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from railtraction.catalogue import Record, _catalogued
 from railtraction.errors import InputError
 from railtraction.stock import Drive
 from railtraction.traction import Table
@@ -16,6 +17,16 @@ FREQUENCY = Dimension("a frequency", "Hz", "Hz", "60 Hz")
 _END_EFFECT = 1.5  # The ends of a short primary cost as much as this many poles.
 
 
+@_catalogued(
+    Record(
+        form="η = n/(n + 1.5)·V/Vs as a motor and n/(n + 1.5)·Vs/V as a generator, with n poles and Vs = 2·p·f",
+        units="any",
+        range="a short, series-wound primary at its best; a real one draws more",
+        source='H. Sanhueza Hardy and A. R. Straughen, "Aplicación del motor de inducción lineal como unidad motriz '
+        'en un tren subterráneo de diseño convencional"',
+        status="reproduced",
+    )
+)
 @model
 class Primary(Model):
     """A short, series-wound primary of a linear induction motor, on a supply of fixed frequency.
@@ -30,13 +41,6 @@ class Primary(Model):
     full_force_slip : float
         The slip from which it gives that force. Nearer to synchronous speed the force falls on a straight
         line to nothing.
-
-    Notes
-    -----
-    With n poles at slip s, the efficiency is n/(n + 1.5)·(1 − s) as a motor and n/(n + 1.5)/(1 + abs(s)) as a
-    generator. Status: reproduced. Source: H. Sanhueza Hardy and A. R. Straughen, "Aplicación del motor de inducción
-    lineal como unidad motriz en un tren subterráneo de diseño convencional". They take n/(n + 1.5) from Barwell and
-    Laithwaite as the best that such a machine can do, so a real one draws more.
 
     Examples
     --------
