@@ -156,3 +156,9 @@ def test_speed_current_and_power_against_time():
         sizing.plot_speed_time(run)
     with pytest.raises(rt.InputError, match="SeriesMotor"):
         sizing.motor_duty(run)
+
+
+def test_an_electric_brake_beyond_the_current_limit_warns():
+    strong = {"electric_brake": traction.ConstantPower("300 kN", "9 MW"), "brake": rt.Brake(deceleration="1 m/s^2")}
+    with pytest.warns(rt.RangeWarning, match="current is understated"):
+        sizing.motor_duty(rt.simulate(train_k(effort=MOTOR, **strong), base_route()))

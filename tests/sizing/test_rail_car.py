@@ -165,6 +165,8 @@ def test_the_old_engine_is_shown_beside_the_motor():
             "^allowance",
         ),
         (lambda: sizing.stopping(CAR, force="1 kN", final_speed="50 km/h", **DESCENT), rt.InputError, "^final_speed"),
+        (lambda: sizing.stopping(CAR, force="1 kN", delay="2 h", **DESCENT), rt.InputError, "^delay"),
+        (lambda: sizing.stopping(CAR, speed=0, force="1 N", gradient="-3 %"), rt.InfeasibleError, "lack"),
         (lambda: sizing.shoe_force("1 kN", P10), rt.InputError, "^speed"),
         (
             lambda: sizing.wheel_lock(CAR, force="1 kN", adhesion=0.2, speed="9 m/s", braked_mass="3 t"),

@@ -72,6 +72,8 @@ class HertzContact(Model):
         stiffness = self._si.modulus / (2 * (1 - self.poisson**2))
         if self._si.width:
             return math.sqrt(load * stiffness / (math.pi * self._si.width * radius))
+        if not 1e-40 < radius / self._si.rail_radius < 1e40:
+            raise InputError("wheel_radius: it is out of all proportion to rail_radius; check the units")
 
         # In Carlson's form the elliptic integrals stay regular where the ellipse is a circle.
         def mismatch(log_square: float) -> float:

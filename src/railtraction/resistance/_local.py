@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from railtraction._kernels.forces import quadratic
-from railtraction._kernels.layout import GRAVITY, Floats
+from railtraction._kernels.layout import GRAVITY
 from railtraction.catalogue import Record, _catalogued
 from railtraction.errors import InputError
-from railtraction.resistance._running import RunningLaw, terms_of
+from railtraction.resistance._running import Running, RunningLaw, terms_of
 from railtraction.units._convert import Quantity, QuantityLike, Values, evaluate, from_si
 from railtraction.units._dimensions import (
     ACCELERATION,
@@ -31,6 +31,16 @@ _ALLOWANCES = {"freight": (2, 3), "long_distance": (5, 6), "suburban": (15, 20),
 def starting_terms(at_rest: Any, a: Any, b: Any, c: Any) -> tuple[Any, Any, Any]:
     """The straight line from the force at rest to the running resistance at `STARTED`."""
     return at_rest, (a - at_rest) / STARTED + b + c * STARTED, 0.0
+
+
+class _Started(Running):
+    def __init__(self, at_rest: float, running: RunningLaw) -> None:
+        self.at_rest, self.running = at_rest, require(running, RunningLaw, "running", "resistance.SNCF('wagon_18t')")
+
+    def _force(self, speed: Any, mass: Any) -> Any:
+        a, b, c = np.vectorize(lambda each: terms_of(self.running, each), otypes=[float] * 3)(mass)
+        starting = quadratic(*starting_terms(self.at_rest * mass, a, b, c), speed)
+        return np.where(speed < STARTED, starting, quadratic(a, b, c, speed))
 
 
 @_catalogued(
@@ -57,32 +67,13 @@ class Starting(Model):
     _: KW_ONLY
     name: Name = Name()
 
-    def _force(self, speed: Floats, mass: Floats, running: RunningLaw) -> Any:
-        require(running, RunningLaw, "running", "resistance.SNCF('wagon_18t')")
-        a, b, c = np.vectorize(lambda each: terms_of(running, each))(mass)
-        starting = quadratic(*starting_terms(self._si.at_rest * mass, a, b, c), speed)
-        return np.where(speed < STARTED, starting, quadratic(a, b, c, speed))
-
     def force(self, speed: Values, mass: Values, running: RunningLaw) -> Any:
         """The resistance of a vehicle that follows the law `running` once it has started."""
-        return evaluate(
-            lambda speed, mass: self._force(speed, mass, running),
-            FORCE,
-            "resistance",
-            speed=(speed, SPEED, "not negative"),
-            mass=(mass, MASS, "positive"),
-        )
+        return _Started(self._si.at_rest, running).force(speed, mass)
 
     def specific(self, speed: Values, mass: Values, running: RunningLaw) -> Any:
         """The same per unit of mass, in kgf/t."""
-        return evaluate(
-            lambda speed, mass: self._force(speed, mass, running) / mass,
-            SPECIFIC_RESISTANCE,
-            "specific resistance",
-            "kgf/t",
-            speed=(speed, SPEED, "not negative"),
-            mass=(mass, MASS, "positive"),
-        )
+        return _Started(self._si.at_rest, running).specific(speed, mass)
 
 
 @_catalogued(

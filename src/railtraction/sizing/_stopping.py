@@ -19,6 +19,7 @@ from railtraction.units._convert import Quantity, QuantityLike, Values, evaluate
 from railtraction.units._dimensions import ACCELERATION, ENERGY, FORCE, GRADIENT, LENGTH, MASS, SPEED, TIME
 
 Braked: TypeAlias = "TrainLike | QuantityLike"
+_LONGEST_DELAY = 3600.0
 
 
 def braked(train: Braked, conditions: Conditions) -> Steady:
@@ -44,6 +45,8 @@ class _Approach:
     ) -> None:
         if speed < final:
             raise InputError(f"final_speed: {show(final, SPEED)} is above speed; give the speed at which braking ends")
+        if delay > _LONGEST_DELAY:
+            raise InputError(f"delay: {show(delay, TIME)} is longer than any brake takes to act; check the unit")
         self.steady, self.track, self.final = steady, steady.track([gradient], radius), final
         self.delay, self.coasted, self.speed = 0.0, 0.0, speed
         if delay and (speed > final or self.opposing(speed)[0] < 0):
@@ -86,7 +89,8 @@ class _Approach:
         )
 
     def distance(self, brake: Pieces) -> float:
-        if self.speed > self.final and (lack := self.lack(brake)) >= 0:
+        lack = self.lack(brake)
+        if lack > 0 or (lack == 0 and self.speed > self.final):
             raise InfeasibleError(
                 f"The train cannot be slowed on {show(self.track['gradient'][0], GRADIENT)}: the brakes lack "
                 f"{text_of(from_si(lack, FORCE), 'kN')} even to hold its speed. Raise the force, or lighten the train."

@@ -14,7 +14,7 @@ from railtraction.errors import InputError
 from railtraction.traction._base import Effort, Rating
 from railtraction.units._convert import Values, evaluate, show
 from railtraction.units._dimensions import CURRENT, FORCE, POWER, SPEED, TIME, VOLTAGE, Dimension
-from railtraction.units._empirical import Numbers, require_one_each, warn_past
+from railtraction.units._empirical import Numbers, require_one_each, warn_of_range, warn_past
 from railtraction.units._fields import Count, MaybeMeasured, Measured, Name, Series, model
 
 _RESISTANCE = Dimension("an electrical resistance", "ohm", "ohm", "0.03 ohm")
@@ -163,6 +163,11 @@ class SeriesMotor(Effort):
 
     def _current_for(self, force: Floats) -> Floats:
         (currents, forces, _), each = self._running, force / self.motors
+        if np.any(each > forces[-1] * (1 + 1e-4)):
+            warn_of_range(
+                f"SeriesMotor gives {show(self.motors * forces[-1], FORCE)} at its current limit, but is asked for "
+                f"{show(np.max(force), FORCE)}, so its current is understated; check the electric brake and the limit"
+            )
         return np.where(each < forces[0], currents[0] * np.sqrt(each / forces[0]), np.interp(each, forces, currents))
 
     def _on_resistors(self, speed: Floats, force: Floats) -> Operation:
