@@ -140,6 +140,8 @@ def offered(service: Row) -> float:
     Within one step, braking would cancel traction that the line has really supplied. So it is banked, and
     offered as the braking power falls, without raising its peak.
     """
+    if service.outcome == ARRIVED:
+        return float(service.braking + service.banked)
     if service.traction > 0.0:
         return 0.0
     return float(min(service.braking + service.banked, max(service.braking, service.braking_peak)))
@@ -158,8 +160,7 @@ def settle(service: Row, delivered: float) -> float:
     dissipated = max(0.0, min(delivered, 0.0) - asked)
     service.banked += service.braking - braking
     service.braking_peak = 0.0 if service.traction > 0.0 else max(service.braking_peak, service.braking)
-    if service.outcome == ARRIVED:
-        dissipated, service.banked, service.arrived = dissipated + service.banked, 0.0, True
+    service.arrived = service.outcome == ARRIVED
     service.drawn += max(delivered, 0.0)
     service.regenerated += max(-delivered, 0.0)
     service.dissipated += dissipated

@@ -22,6 +22,12 @@ if TYPE_CHECKING:
 _MOST_STEPS = 20_000_000
 
 
+def first_peak(values: Floats) -> int:
+    """Where the highest value is first reached. Rounding must not choose among equals."""
+    peak = values.max()
+    return int(np.argmax(values >= peak - 1e-9 * abs(peak)))
+
+
 def worst_rms(edges: Floats, values: Floats, window: float) -> tuple[float, float]:
     """The highest r.m.s. over any window of values that hold from edge to edge, and when that window starts."""
     window = min(window, edges[-1] - edges[0])
@@ -29,7 +35,7 @@ def worst_rms(edges: Floats, values: Floats, window: float) -> tuple[float, floa
     # The worst window starts or ends on an edge.
     starts = np.clip(np.r_[edges, edges - window], edges[0], max(edges[0], edges[-1] - window))
     heats = np.interp(starts + window, edges, heat) - np.interp(starts, edges, heat)
-    return math.sqrt(max(0.0, heats.max()) / window), float(starts[heats.argmax()])
+    return math.sqrt(max(0.0, heats.max()) / window), float(starts[first_peak(heats)])
 
 
 class LoadCurve:
@@ -56,8 +62,7 @@ class LoadCurve:
     @property
     def peak_time(self) -> Quantity:
         """When the peak is first reached."""
-        peak = self._total.max()
-        return from_si(float(self._edges[np.argmax(self._total >= peak - 1e-9 * abs(peak))]), TIME)
+        return from_si(float(self._edges[first_peak(self._total)]), TIME)
 
     @property
     def energy(self) -> Quantity:

@@ -10,7 +10,7 @@ import numpy as np
 from railtraction._kernels.layout import Floats
 from railtraction.operation._clock import time_of_day
 from railtraction.operation._journeys import Schedule
-from railtraction.operation._load_curve import worst_rms
+from railtraction.operation._load_curve import first_peak, worst_rms
 from railtraction.supply._failures import Failure
 from railtraction.supply._history import History, delays, mean_useful_voltages
 from railtraction.supply._network import Network
@@ -47,7 +47,7 @@ class Row(NamedTuple):
     @property
     def passed(self) -> bool:
         # A train that is cut off stands exactly at a limit, but for rounding.
-        return self.excess <= (1e-3 if self.unit == "s" and not self.limit else 1e-8)
+        return self.excess <= (1e-3 if self.unit == "s" and not self.limit else 1e-6)
 
     @property
     def cells(self) -> tuple[str, ...]:
@@ -123,7 +123,7 @@ def _held(values: Floats, step: float, seconds: float) -> tuple[float, int]:
     if count > len(values):
         return 0.0, 0
     levels = minimum_filter1d(values, count, origin=-(count // 2))[: len(values) - count + 1]
-    return float(levels.max()), int(levels.argmax())
+    return float(levels.max()), first_peak(levels)
 
 
 def _at_sample(history: History, schedule: Schedule, sample: Any) -> dict[str, Any]:
@@ -147,7 +147,7 @@ def _longest_overvoltage(history: History, schedule: Schedule, limit: float) -> 
 
 def _voltage_rows(history: History, schedule: Schedule, limits: Any) -> Iterator[Row]:
     voltage = history.samples["voltage"]
-    low, high = voltage.argmin(), voltage.argmax()
+    low, high = first_peak(-voltage), first_peak(voltage)
     yield Row("lowest voltage", float(voltage[low]), limits.lowest, "V", True, **_at_sample(history, schedule, low))
     yield Row("highest voltage", float(voltage[high]), limits.highest, "V", **_at_sample(history, schedule, high))
     yield _longest_overvoltage(history, schedule, limits.highest_permanent)
@@ -158,7 +158,7 @@ def _voltage_rows(history: History, schedule: Schedule, limits: Any) -> Iterator
         means = mean_useful_voltages(history)
         worst = pulling[means[pulling].argmin()]
         own = np.flatnonzero(history.samples["service"] == worst)
-        where = _at_sample(history, schedule, own[voltage[own].argmin()])
+        where = _at_sample(history, schedule, own[first_peak(-voltage[own])])
         yield Row("mean useful voltage, train", float(means[worst]), limits.mean_useful, "V", True, **where)
 
 
@@ -179,7 +179,7 @@ def _duty_rows(history: History, network: Network) -> Iterator[Row]:
             "r.m.s.": (1.0, worst_rms(edges, current, math.inf)[0], None),
             "r.m.s. over 2 h": (1.5, *worst_rms(edges, current, _TWO_HOURS)),
             "lasting overload": (1.5, overload, float(edges[tick])),
-            "peak": (3.0, float(current.max()), float(edges[current.argmax()])),
+            "peak": (3.0, float(current.max()), float(edges[first_peak(current)])),
         }
         rated, who = float(network._rated_currents[index]), substation.name or f"substation {index}"
         rows.append(

@@ -1,0 +1,132 @@
+"""The load flow beside power-grid-model and ngspice, and a metro's day with its growth."""
+
+import dataclasses
+import shutil
+import subprocess
+import sys
+import time
+import tracemalloc
+
+import numpy as np
+
+import railtraction as rt
+from benchmarks.harness import HERE, MissingPeerError, Result, ask_peer, duration, faster, median_seconds, peer_python
+from benchmarks.peers import ngspice_run
+from railtraction import Q, supply
+from tests.supply.traffic import metro_network, metro_timetable
+
+CONTROL = rt.VoltageControl(
+    max_current="4000 A", cutoff="1000 V", knee="1350 V", regen_knee="1800 V", regen_cutoff="1950 V"
+)
+SNAPSHOTS = 10_000
+
+
+def _line(scale=1, tracks=1, **substation):
+    return metro_network(30 * scale, substation=substation, tracks=tracks, leakage=0, cross_bonds=[])
+
+
+def _trains(scale=1):
+    """20 trains on each 30 km, each somewhere in its own 1.5 km. Three in ten regenerate."""
+    random, shape = np.random.default_rng(1), (SNAPSHOTS // scale, 20 * scale)
+    positions = 1500.0 * (np.arange(shape[1]) + random.uniform(0.01, 0.99, shape))
+    return random.permuted(positions, axis=1), random.uniform(-1.3e6, 3e6, shape)
+
+
+def _seconds_each(network, scale=1, **options):
+    positions, powers = _trains(scale)
+    given = {"power": Q(powers, "W"), "track": np.arange(20 * scale) % network.tracks, **options}
+    return median_seconds(lambda: network.solve_many(Q(positions, "m"), **given), least=5) / len(positions)
+
+
+def beside_power_grid_model():
+    network, (positions, powers) = _line(reversible=True), (each[:500] for each in _trains())
+    case = {"voltage": 1650.0, "resistance": 0.025, "line": 0.046e-3, "positions": positions.tolist()}
+    case |= {"powers": powers.tolist(), "substations": [each.position.m for each in network.substations]}
+    peer = ask_peer(peer_python("power-grid-model", "power-grid-model>=1.12,<2"), "power_grid_model_run.py", case)
+    ours = network.solve_many(Q(positions, "m"), power=Q(powers, "W")).load_voltage.values
+    if np.abs(ours - peer["voltages"]).max() > 0.01:
+        raise RuntimeError("power-grid-model and railtraction differ by over 10 mV: not the same job")
+    for name, seconds in (
+        ("the peer's circuit", _seconds_each(network)),
+        ("diodes and voltage control", _seconds_each(_line(), control=CONTROL)),
+        ("the same on two tracks", _seconds_each(_line(tracks=2), control=CONTROL)),
+    ):
+        yield faster(f"Snapshot of 10 substations and 20 trains, {name}", seconds, "power-grid-model", peer["seconds"], 30)
+
+
+def beside_ngspice():
+    if not shutil.which("ngspice"):
+        raise MissingPeerError("ngspice is not on PATH")
+    network, (positions, powers) = _line(tracks=2), _trains()
+    loads = [
+        supply.Load(Q(place, "m"), power=Q(power, "W"), track=index % 2, control=CONTROL)
+        for index, (place, power) in enumerate(zip(positions[0], powers[0], strict=True))
+    ]
+
+    def no_load(places):
+        return np.full((2, len(places)), 1649.0), np.zeros((2, len(places)))
+
+    netlist = ngspice_run.netlist(network, loads, no_load)
+    if np.abs(ngspice_run.solve(*netlist)[0] - network.solve(loads).load_voltage.m).max() > 0.01:
+        raise RuntimeError("ngspice and railtraction differ by over 10 mV: not the same job")
+    # The difference leaves out starting ngspice and reading the netlist.
+    once, often = (median_seconds(lambda count=count: ngspice_run.solve(*netlist, count), least=3) for count in (1, 301))
+    ours, peer = _seconds_each(network, control=CONTROL), (often - once) / 300
+    yield Result("Snapshot on two tracks", duration(ours), f"ngspice {duration(peer)}", f"{peer / ours:.3g}× faster", "")
+
+
+def _metro(length, end):
+    """A job, from the timetable's free runs to the checks."""
+    network, timetable = metro_network(length), metro_timetable(length, end)
+
+    def job():
+        run = supply.simulate(network, dataclasses.replace(timetable))
+        return run.trains, run.substations, run.services, run.check()
+
+    return job
+
+
+def _day():
+    """Runs in a process of its own, so that the memory is that of this job."""
+    import resource
+
+    _metro(6, "06:03")()
+    job, begun = _metro(30, "24:00"), time.perf_counter()
+    job()
+    seconds = time.perf_counter() - begun
+    print(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+
+
+def metro_day():
+    _metro(6, "06:03")()  # Compiling is not the day's memory.
+    command = [sys.executable, "-c", "from benchmarks.bench_supply import _day; _day()"]
+    seconds, memory = map(float, subprocess.run(command, cwd=HERE.parent, capture_output=True, check=True).stdout.split())
+    case = "18 h of a 30 km metro, 720 services, coupled at 1 s"
+    yield Result(case, duration(seconds), "real time", f"{18 * 3600 / seconds:,.0f}× faster", "5,000×")
+    yield Result(f"{case}, memory of the process", f"{memory / 1e6:.0f} MB", "", "", "1 GB")
+
+
+def _cost(length, end):
+    """Seconds and bytes of one job, and its train-seconds."""
+    job = _metro(length, end)
+    seconds = median_seconds(job, least=3)
+    tracemalloc.start()
+    samples = job()[0].sizes["sample"]
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return seconds, peak, samples
+
+
+def growth():
+    short, long = (_seconds_each(_line(scale, tracks=2), scale, control=CONTROL) for scale in (1, 10))
+    yield Result("Snapshot of 300 km", duration(long), f"30 km {duration(short)}", f"{long / short:.1f}×", "10×")
+    base = _cost(30, "07:30")
+    for case, other in (("300 km of metro", _cost(300, "07:30")), ("Ten times the services", _cost(30, "21:00"))):
+        seconds, memory, samples = np.divide(other, base)
+        case, one = f"{case}, {samples:.1f}× the train-seconds", "30 km for 1.5 h"
+        yield Result(f"{case}, time", duration(other[0]), f"{one} {duration(base[0])}", f"{seconds:.1f}×", "10×")
+        sizes = f"{other[1] / 1e6:.0f} MB", f"{one} {base[1] / 1e6:.0f} MB"
+        yield Result(f"{case}, memory", *sizes, f"{memory:.1f}×", "10×")
+
+
+BENCHMARKS = [beside_power_grid_model, beside_ngspice, metro_day, growth]
