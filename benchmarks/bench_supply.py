@@ -51,7 +51,9 @@ def beside_power_grid_model():
         ("diodes and voltage control", _seconds_each(_line(), control=CONTROL)),
         ("the same on two tracks", _seconds_each(_line(tracks=2), control=CONTROL)),
     ):
-        yield faster(f"Snapshot of 10 substations and 20 trains, {name}", seconds, "power-grid-model", peer["seconds"], 30)
+        yield faster(
+            f"Snapshot of 10 substations and 20 trains, {name}", seconds, "power-grid-model", peer["seconds"], 30
+        )
 
 
 def beside_ngspice():
@@ -70,14 +72,21 @@ def beside_ngspice():
     if np.abs(ngspice_run.solve(*netlist)[0] - network.solve(loads).load_voltage.m).max() > 0.01:
         raise RuntimeError("ngspice and railtraction differ by over 10 mV: not the same job")
     # The difference leaves out starting ngspice and reading the netlist.
-    once, often = (median_seconds(lambda count=count: ngspice_run.solve(*netlist, count), least=3) for count in (1, 301))
+    once, often = (
+        median_seconds(lambda count=count: ngspice_run.solve(*netlist, count), least=3) for count in (1, 301)
+    )
     ours, peer = _seconds_each(network, control=CONTROL), (often - once) / 300
-    yield Result("Snapshot on two tracks", duration(ours), f"ngspice {duration(peer)}", f"{peer / ours:.3g}× faster", "")
+    yield Result(
+        "Snapshot on two tracks", duration(ours), f"ngspice {duration(peer)}", f"{peer / ours:.3g}× faster", ""
+    )
 
 
 def _metro(length, end):
     """A job, from the timetable's free runs to the checks."""
-    network, timetable = metro_network(length), metro_timetable(length, end)
+    network, part = metro_network(length), min(length, 30)
+    timetable = metro_timetable(part, end)
+    for start in range(part, length, part):  # Each further 30 km has as many trains again, at other times.
+        timetable += metro_timetable(part, end, start_km=start, offset=Q(start % 170, "s"))
 
     def job():
         run = supply.simulate(network, dataclasses.replace(timetable))
@@ -100,7 +109,9 @@ def _day():
 def metro_day():
     _metro(6, "06:03")()  # Compiling is not the day's memory.
     command = [sys.executable, "-c", "from benchmarks.bench_supply import _day; _day()"]
-    seconds, memory = map(float, subprocess.run(command, cwd=HERE.parent, capture_output=True, check=True).stdout.split())
+    seconds, memory = map(
+        float, subprocess.run(command, cwd=HERE.parent, capture_output=True, check=True).stdout.split()
+    )
     case = "18 h of a 30 km metro, 720 services, coupled at 1 s"
     yield Result(case, duration(seconds), "real time", f"{18 * 3600 / seconds:,.0f}× faster", "5,000×")
     yield Result(f"{case}, memory of the process", f"{memory / 1e6:.0f} MB", "", "", "1 GB")

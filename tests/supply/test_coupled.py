@@ -296,3 +296,16 @@ def test_results_save_and_draw(tmp_path):
         run.substations.rms_current.values
     )
     assert all("<table" in each._repr_html_() for each in (run, run.energy, run.check()))
+
+
+@pytest.mark.parametrize("strategy", ["Stretched", "SpeedCap", "Coasting", "LeastEnergy"])
+def test_ways_of_driving(strategy):
+    timetable = metro_timetable(driving=getattr(rt.driving, strategy)(margin="6 %"), end="06:06")
+    free = free_runs(timetable)
+    assert timetable.load_curve().energy.m == approx(sum(each.energy.drawn.m for each in free))
+    run = supply.simulate(stiff(), timetable)
+    assert run.services.time.values == approx([each.time.m for each in free], abs=0.01)
+    assert run.services.energy.values == approx([each.energy.net.m for each in free], rel=1e-4)
+    late = supply.simulate(weak(), timetable)
+    assert 0 < late.services.delay.min() <= late.services.delay.max() < 120
+    assert imbalance(late.energy) < 1e-6

@@ -23,24 +23,26 @@ def metro_train(**drive):
     return rt.Train([unit], brake=rt.Brake(deceleration="0.9 m/s^2"))
 
 
-def metro_line(length):
-    """`length` is in km. Stops are about 1.2 km apart, and the line rises and falls between them."""
+def metro_line(length, start=0):
+    """In km. Stops are about 1.2 km apart, and the line rises and falls between them."""
     count = round(length / 1.2)
-    places = [length * (index + 0.15 * (index % 3 - 1)) / count for index in range(1, count)]
+    places = [start + length * (index + 0.15 * (index % 3 - 1)) / count for index in range(1, count)]
     return rt.Route(
         length=Q(length, "km"),
+        start=Q(start, "km"),
         speed_limits="80 km/h",
         gradients=[
-            (Q(0.7 * index, "km"), Q((0, 15, -5, -15, 5)[index % 5], "permille")) for index in range(int(length / 0.7))
+            (Q(start + 0.7 * index, "km"), Q((0, 15, -5, -15, 5)[index % 5], "permille"))
+            for index in range(int(length / 0.7))
         ],
         stops=[rt.Stop(Q(place, "km"), dwell="25 s") for place in places],
     )
 
 
-def metro_timetable(length=6, end="06:15", train=None, **options):
+def metro_timetable(length=6, end="06:15", train=None, start_km=0, **options):
     return rt.Timetable.regular(
         train or metro_train(),
-        metro_line(length),
+        metro_line(length, start_km),
         **{"headway": "3 min", "start": "06:00", "end": end, "both_ways": True, "offset": "47.3 s"} | options,
     )
 

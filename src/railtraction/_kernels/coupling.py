@@ -86,7 +86,7 @@ def _hold_back(circuit: Circuit, traffic: Traffic, step: float, running: Rows, e
             continue
         load = circuit.devices[service.device]
         available = max(0.0, load.voltage * load.flow)
-        held = traffic.plans[service.plan].yields and load.power > available + 1e-9 * load.power + 1e-3
+        held = traffic.plans[service.plan].yields and load.power > available + 1e-7 * load.power + 1e-3
         if held:
             try_step(traffic, index, end, available)
             load.power = min(demand(service) / step, available)

@@ -8,7 +8,7 @@ from railtraction._kernels.devices import strays, tangent_at
 from railtraction._kernels.elimination import across, solve_lines
 from railtraction._kernels.jit import kernel
 
-TOLERANCE = 1e-11  # of each current
+TOLERANCE = 1e-9  # of each current
 _LONGEST_STEP = 0.1  # of the reference voltage
 
 

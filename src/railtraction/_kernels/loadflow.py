@@ -91,13 +91,16 @@ def _follow_branches(summary: Row, devices: Rows, nodes: Rows) -> bool:
 @kernel
 def _change_branches(summary: Row, devices: Rows) -> bool:
     """Take the new upper bound. Returns whether it solves the true laws."""
-    solved = True
+    solved, anchored = True, False
     for index in range(summary.devices):
         device = devices[index]
         line = tangent_at(device, summary.reference, device.voltage)
         if strays(device, line, device.voltage, TOLERANCE):
             device.slope, device.offset = line
             solved = False
+        anchored |= device.branch != RETURN and device.slope > 0.0
+    if not (solved or anchored):  # Nothing holds the voltage, so it is sure to fall to the rectifiers.
+        _stiffen(summary, devices, anchored)
     return solved
 
 

@@ -1,20 +1,19 @@
 """The trains of a timetable, each driven a step at a time on the power that it is allowed."""
 
-import math
 from typing import NamedTuple
 
-from railtraction._kernels import dense, forces
+from railtraction._kernels import forces
 from railtraction._kernels.accounts import add_work
 from railtraction._kernels.forward import advance
 from railtraction._kernels.jit import inlined, kernel
-from railtraction._kernels.layout import ARRIVED, FULL, PAUSED, POWER, STALLED, Floats, Integer, Row, Rows, table_of
+from railtraction._kernels.layout import ARRIVED, FULL, PAUSED, STALLED, Floats, Integer, Row, Rows, table_of
 from railtraction._kernels.loadflow import CONTROL
 
 # One way of making a journey, which many services may share. Each pair of integers is a range of rows in a
 # table of `Traffic`. A plan without drives is a table, and one that `yields` is slowed by a low voltage.
 PLAN = table_of(
     "origin direction",
-    "drives yields bands bands_end course course_end envelope envelope_end steps steps_end table table_end",
+    "drives yields bands bands_end course course_end envelope envelope_end table table_end",
     control=CONTROL,
 )
 
@@ -36,7 +35,6 @@ class Traffic(NamedTuple):
     bands: Rows  # flattened
     course: Rows
     envelope: Rows
-    free_steps: Rows
     tables: Floats  # rows of time, distance, energy drawn and energy returned
     services: Rows  # in order of departure
     states: Rows  # of each service at the start of the step, in its own time
@@ -81,15 +79,6 @@ def _follow_table(table: Floats, service: Row, trial: Row, until: float) -> Inte
     return ARRIVED if until >= table[-1, 0] else PAUSED
 
 
-@kernel
-def _planned_speed(steps: Rows, position: float) -> float:
-    low, high = 0, len(steps) - 1
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (low, middle) if steps[middle].end > position else (middle + 1, high)
-    return dense.speed_at(steps[low], dense.time_at_position(steps[low], position))
-
-
 @inlined
 def segment_under(traffic: Traffic, plan: Row, state: Row) -> Row:
     piece = traffic.envelope[min(plan.envelope + state.piece, plan.envelope_end - 1)]
@@ -111,22 +100,12 @@ def try_step(traffic: Traffic, index: Integer, time: float, power: float) -> Non
         traffic.envelope[plan.envelope : plan.envelope_end],
     )
     train.power_limit = power - train.auxiliary_power if power - train.auxiliary_power > _LEAST_POWER else 0.0
-
-    # A train that was held back would coast to a stand where its plan coasts. It first regains the plan's speed.
-    segment = segment_under(traffic, plan, trial)
-    mode, target = segment.mode, segment.target
-    if service.held and (mode != POWER or target < math.inf):
-        planned = _planned_speed(traffic.free_steps[plan.steps : plan.steps_end], trial.position)
-        if trial.speed < 0.99 * planned and (mode != POWER or target < planned):
-            segment.mode, segment.target = POWER, planned
-
     work.drawn = work.regenerated = 0.0
     service.outcome = FULL
     while service.outcome == FULL:
         trial.count = 0
         service.outcome = advance(train, bands, course, envelope, trial, until, traffic.steps)
         add_work(train, bands, course, traffic.steps[: trial.count], work)
-    segment.mode, segment.target = mode, target
     if service.outcome == STALLED:  # It waits on its brakes.
         trial.time = trial.moved = until
     service.traction, service.braking = work.drawn, work.regenerated

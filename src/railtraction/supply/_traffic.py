@@ -128,7 +128,6 @@ def pack(network: Network, timetable: Timetable, coupled: bool) -> Packed:
         gathered("bands", BAND),
         gathered("course", SEGMENT),
         gathered("envelope", STEP),
-        gathered("steps", STEP),
         tables,
         services,
         states,
