@@ -147,3 +147,12 @@ def test_no_layout_passes():
         supply.cheapest_layout(line(), standing(10, (9, 5)), counts=[1], sites=[0, "1 km"], **PRICES)
     with pytest.raises(rt.InputError, match="counts"):
         supply.cheapest_layout(line(), standing(10, (9, 5)), counts=[3], sites=[0, "1 km"], **PRICES)
+
+
+def test_the_search_goes_on_past_numbers_that_all_collapse():
+    """Each of five loads is too heavy to be fed from 2 km away."""
+    timetable = rt.Timetable([standing(place, (3, 5)).services[0] for place in (1, 3, 5, 7, 9)])
+    network = line(contact_resistance="0.5 ohm/km", rail_resistance=0)
+    design = supply.cheapest_layout(network, timetable, sites=Q(range(1, 10), "km"), sections=[0], step="5 s", **PRICES)
+    assert [each.position.m_as("km") for each in design.network.substations] == [1, 3, 5, 7, 9]
+    assert design.costs.passed[:4].tolist() == [False] * 4

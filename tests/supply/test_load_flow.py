@@ -192,6 +192,7 @@ def test_a_batch_says_which_snapshots_fail():
         (lambda: line().solve_many(Q([[11]], "km"), power=0), "positions"),
         (lambda: line().solve_many(Q([[1]], "km"), power=0, track=-1), "track"),
         (lambda: line().solve_many(Q([[1, 2]], "km"), power=Q([1, 2, 3], "W")), "broadcast"),
+        (lambda: line().solve_many(Q([1, 2], "km"), power=0), r"shape \(snapshots, loads\)"),
         (lambda: line().solve_many(Q([[1, 2]], "km"), power=0, control=[CONTROL]), "control"),
         (lambda: supply.VoltageLimits.of("1200 V"), "limits="),
     ],

@@ -102,3 +102,18 @@ def test_two_tracks_agree_with_ngspice(seed):
     assert snapshot.load_voltage.m == approx(voltages, abs=0.01)
     offset = 0 if leaky else potentials[0] - snapshot.rail_potential.m[0]
     assert snapshot.rail_potential.m + offset == approx(potentials, abs=0.01)
+
+
+def test_loads_without_control_get_their_power_or_a_reason():
+    random, statuses = np.random.default_rng(4), set()
+    for _ in range(40):
+        network = harsh_network(random, tracks=int(random.integers(1, 3)))
+        positions, powers = harsh_loads(random, network, 300, 6)
+        controls, tracks = [None, CONTROL] * 3, random.integers(network.tracks, size=positions.shape)
+        flows = network.solve_many(
+            Q(positions, "m"), power=Q(0.4 * powers, "W"), track=tracks, control=controls, errors="status"
+        )
+        statuses |= set(flows.status.values.tolist())
+        solved = flows.status.values == "solved"
+        np.testing.assert_allclose(flows.load_power.values[solved, ::2], 0.4 * powers[solved, ::2], rtol=1e-7)
+    assert statuses == {"solved", "collapse", "overvoltage"}

@@ -99,7 +99,9 @@ def _sort_loads(summary: Row, sites: Rows, devices: Rows, heads: Rows) -> None:
     for index in range(summary.sources, summary.devices):
         load = devices[index]
         load.site = site_before(sites, load.position)
-        before, after = NO_NODE, heads[load.site]
+        before, after, last = NO_NODE, heads[load.site], devices[index - 1]
+        if index > summary.sources and last.site == load.site and last.position <= load.position:
+            before, after = np.int64(index - 1), last.next  # Loads that come in order need no search.
         while after != NO_NODE and devices[after].position < load.position:
             before, after = after, devices[after].next
         load.next = after

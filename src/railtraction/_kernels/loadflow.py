@@ -37,6 +37,8 @@ OVERVOLTAGE = np.int64(2)  # or returns more than it can take
 UNFED = np.int64(3)
 UNSETTLED = np.int64(4)
 
+_SOURCES, _LOADS_TOO = np.int64(0), np.int64(1)
+
 # A `VoltageControl`. With a `most` of 0 there is none.
 CONTROL = table_of("most cutoff knee regen_knee regen_cutoff")
 
@@ -63,11 +65,11 @@ def _top(summary: Row, devices: Rows) -> float:
 
 
 @kernel
-def _stiffen(summary: Row, devices: Rows, loads_too: bool) -> None:
+def _stiffen(summary: Row, devices: Rows, which: Integer) -> None:
     """Any curve of a branch will do to start Newton's method, and the steep ones make the circuit stable."""
     for index in range(summary.devices):
         device = devices[index]
-        if device.branch == RECTIFY or device.branch == TAPER or (loads_too and device.branch == DRAW):
+        if device.branch == RECTIFY or device.branch == TAPER or (which == _LOADS_TOO and device.branch == DRAW):
             device.slope, device.offset = steep_line(device, summary.reference)
 
 
@@ -91,16 +93,16 @@ def _follow_branches(summary: Row, devices: Rows, nodes: Rows) -> bool:
 @kernel
 def _change_branches(summary: Row, devices: Rows) -> bool:
     """Take the new upper bound. Returns whether it solves the true laws."""
-    solved, anchored = True, False
+    solved, slope = True, 0.0
     for index in range(summary.devices):
         device = devices[index]
         line = tangent_at(device, summary.reference, device.voltage)
         if strays(device, line, device.voltage, TOLERANCE):
             device.slope, device.offset = line
             solved = False
-        anchored |= device.branch != RETURN and device.slope > 0.0
-    if not (solved or anchored):  # Nothing holds the voltage, so it is sure to fall to the rectifiers.
-        _stiffen(summary, devices, anchored)
+        slope += device.slope
+    if not solved and slope <= 0.0:  # Nothing holds the voltage, so it is sure to fall to the rectifiers.
+        _stiffen(summary, devices, _SOURCES)
     return solved
 
 
@@ -111,14 +113,14 @@ def _from_above(circuit: Circuit, top: float) -> bool:
         device = devices[index]
         device.slope, device.offset = tangent_at(device, summary.reference, top - summary.reference)
     failures = 0
-    _stiffen(summary, devices, failures == 1)
+    _stiffen(summary, devices, _SOURCES)
     for _ in range(200 + 2 * summary.devices):
         if solve_lines(circuit):
             failures = 0
             if _follow_branches(summary, devices, circuit.nodes) and _change_branches(summary, devices):
                 return True
         elif failures < 2:
-            _stiffen(summary, devices, failures == 1)
+            _stiffen(summary, devices, _LOADS_TOO if failures else _SOURCES)
             failures += 1
         else:
             break
@@ -187,7 +189,7 @@ def solve_laid(circuit: Circuit) -> Integer:
     """Solve a circuit that is laid already. The loads' laws may have changed since, but not their places."""
     summary, devices = circuit.summary[0], circuit.devices
     top = _top(summary, devices)
-    if not (_from_above(circuit, top) or descend(circuit, top)):
+    if not (_from_above(circuit, top) or descend(circuit, top) or descend(circuit, summary.reference)):
         return UNSETTLED
     status = _read_devices(summary, devices, circuit.nodes)
     # Without control, a surplus has no highest solution. At working voltage the losses may yet use it up.

@@ -34,7 +34,7 @@ def to_clock(value: Any, field: str) -> float:
 
 
 def time_of_day(seconds: float) -> str:
-    return clock(seconds).removesuffix(".0").zfill(8)
+    return clock(seconds).zfill(10).removesuffix(".0")
 
 
 class Clock(Field[ClockLike, Quantity]):

@@ -82,7 +82,7 @@ def draw_envelope(
     for (label, levels), dashes in zip(limits.items(), ("--", ":", "-."), strict=False):
         for index, level in enumerate(levels):
             ax.axhline(level, color=LIMIT, lw=0.9, ls=dashes, label=None if index else label)
-    return _finish(ax, marks, extent, quantity, f"{quantity}: least and greatest along the line", units)
+    return _finish(ax, marks, extent, quantity, f"{quantity} at the trains, least and greatest", units)
 
 
 def draw_substation_loads(

@@ -195,10 +195,12 @@ def cheapest_layout(
     with progress_bar(math.inf, "cheapest layout", "run", progress) as bar:
         trials = Trials(timetable, resistivity_of(material, temperature), step, coupled, max_delay, bar)
         search, layouts = Search(network, trials, places, areas, prices), []
+        # While nothing passes, more substations are worth trying only if the most of them would pass.
+        hopeful = counts is None and not search.score(search.start(numbers[-1])).shortfall
         for count in numbers:
             layouts.append(search.best(count))
             best = min(layouts, key=search.score)
-            if counts is None and best not in layouts[-2:]:
+            if counts is None and best not in layouts[-2:] and not (hopeful and search.score(best).shortfall):
                 break
         run = search.run(best)
     if search.score(best).shortfall:

@@ -111,16 +111,20 @@ class Snapshot:
         else:
             places = np.ravel(to_si_array(positions, POSITION, "positions"))
             network._require_all_on_line(places, "positions")
-        tracks, probes = np.repeat(np.arange(network.tracks), len(places)), np.tile(places, network.tracks)
+        rising, rows = np.unique(places, return_inverse=True)  # Loads in order are the quickest to lay.
+        tracks, probes = np.tile(np.arange(network.tracks), len(rising)), np.repeat(rising, network.tracks)
         nothing = np.zeros(len(probes))
         extra = (probes, nothing, nothing, tracks, np.zeros(len(probes), CONTROL))
         # A load of nothing changes nothing, and reads the voltage where it stands.
         joined = (np.r_[np.ravel(old), new] for old, new in zip(loads, extra, strict=True))
         flows = solve_flows(wiring, Loads(*(each if each.dtype == CONTROL else each[None] for each in joined)))
-        first, shape = len(wiring.sources) + len(self._loads), (network.tracks, len(places))
+        first, shape = len(wiring.sources) + len(self._loads), (len(rising), network.tracks)
         variables = {
-            name: (("track", "position"), values[0, first:].reshape(shape), attributes(VOLTAGE, name.replace("_", " ")))
-            for name, values in (("voltage", flows.voltage), ("rail_potential", flows.rail_potential))
+            name: (("track", "position"), values[0, first:].reshape(shape)[rows].T, attributes(VOLTAGE, text))
+            for name, text, values in (
+                ("voltage", "voltage", flows.voltage),
+                ("rail_potential", "rail potential", flows.rail_potential),
+            )
         }
         return xr.Dataset(
             variables,
@@ -195,8 +199,8 @@ def _batch(network: "Network", positions: Values, power: Any, current: Any, trac
         raise InputError("track: give whole numbers, counted from 0")
     tables: tuple[Any, ...] = (
         to_si_array(positions, POSITION, "positions"),
-        np.zeros((1, 1)) if power is None else to_si_array(power, POWER, "power"),
-        np.zeros((1, 1)) if current is None else to_si_array(current, CURRENT, "current"),
+        np.zeros(()) if power is None else to_si_array(power, POWER, "power"),
+        np.zeros(()) if current is None else to_si_array(current, CURRENT, "current"),
         tracks.astype(np.int64),
     )
     network._require_all_on_line(tables[0], "positions")
