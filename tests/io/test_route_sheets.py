@@ -127,8 +127,9 @@ def test_heights_beside_gradients_give_the_altitude(read):
 
 
 def test_a_dwell_or_a_mark_makes_a_stop_and_does_not_carry_on(read):
-    route = read("km,stop,dwell [mm:ss]\n0,,\n1,,1:30\n2,no,\n3,x,\n4,7,\n5,,", speed_limit="80 km/h")
-    assert route.stops == (rt.Stop("1 km", dwell="90 s"), rt.Stop("3 km"), rt.Stop("4 km", name="7"))
+    route = read("km,stop,dwell [mm:ss]\n0,,\n1,,1:30\n2,no,\n3,x,\n4,Yes,\n5,,", speed_limit="80 km/h")
+    assert route.stops == (rt.Stop("1 km", dwell="90 s"), rt.Stop("3 km"), rt.Stop("4 km"))
+    assert read("km,stop\n0,X\n1,7", speed_limit="80 km/h").termini == ("X", "7")
 
 
 def test_american_and_british_forms(read):

@@ -9,12 +9,20 @@ from ruamel.yaml import YAML
 
 import railtraction as rt
 from railtraction.io._numbers import written
+from railtraction.io._types import models
 from railtraction.units import _dimensions as d
 from railtraction.units._convert import to_si
+from railtraction.units._fields import fields_of
 from tests.builders import base_route, train_k
 
 TRAIN, LINE = rt.examples.regional_train(), rt.examples.valley_line()
-DIMENSIONS = [each for each in vars(d).values() if isinstance(each, d.Dimension)]
+DIMENSIONS = {
+    each
+    for kind in models().values()
+    for field in fields_of(kind).values()
+    for each in vars(field).values()
+    if isinstance(each, d.Dimension)
+}
 
 
 @pytest.fixture

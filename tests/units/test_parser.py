@@ -91,6 +91,7 @@ READ = {
     d.TEMPERATURE: {"20 °C": 293.15, "68 degF": 293.15, "300 K": 300},
     d.ENERGY: {"1 kwh": 3.6e6, "1 kW h": 3.6e6, "1 kW-h": 3.6e6},
     d.TIME: {"2 MIN": 120, "30 S": 30, "2 min.": 120, "2 minutos": 120},
+    d.Dimension("a rate", "1/s", "1/s", "1 1/s"): {"100 1/s": 100, "1 800 1/min": 30},
     d.VOLTAGE: {"3 Kilovolts": 3000, "3 KV": 3000},
     d.Dimension("a conductivity", "S/m", "S/m", "1 S/m"): {"58 MS/m": 58e6, "58 mS/m": 0.058},
 }
@@ -125,6 +126,7 @@ def test_what_engineers_write(text, dimension, value):
         ("4 mw", d.POWER, "megawatt or milliwatt"),
         ("1 N/kg m", d.SPEED, "brackets"),
         ("12 km 1", d.LENGTH, "cannot read"),
+        ("1 1/2 in", d.LENGTH, "cannot read"),
         ("12 km1", d.LENGTH, "cannot read"),
         ("1₂ m", d.LENGTH, "plain digits"),
         ("1.² m", d.LENGTH, "cannot read"),
@@ -180,6 +182,11 @@ def test_a_prefixed_symbol_means_what_it_does_in_si_or_is_refused():
         except rt.UnitError:
             continue
         assert quantity.m_as(prefix + symbol) == approx(1)
+
+
+def test_a_unit_defined_by_a_short_decimal_is_exactly_that():
+    assert to_si("1 mph", d.SPEED, "field") == to_si(rt.Q("1 mph"), d.SPEED, "field") == 0.44704
+    assert to_si("1 lbf/short_ton", d.SPECIFIC_RESISTANCE, "field") == 0.004903325
 
 
 def test_quantities_of_another_registry():

@@ -121,7 +121,8 @@ def _pass_over(title: str, header: Header, absent: list[Role], place: str) -> No
                 f"{place}, column {brief(title)}: the name is not known; if it is the {role.name}, "
                 f"give columns={{{title!r}: {role.name!r}}}, and to leave it out, {ignore}"
             )
-    warn(f"{place}, column {brief(title)}: the name is not known, so it is left out; map it, or give {ignore}")
+    use = f"map it with columns= to one of {', '.join(role.name for role in absent)}, or " if absent else ""
+    warn(f"{place}, column {brief(title)}: the name is not known, so it is left out; {use}give {ignore}")
 
 
 def columns_of(row: Sequence[Cell], layout: Layout, options: Options, place: str) -> dict[str, Column]:

@@ -16,7 +16,7 @@ _OTHER_UNITS = {
     "m/s**2": ("km/h/s", "mph/s"),
     "N": ("N", "kgf", "lbf"),
     "N*s/m": ("N/(m/s)", "kN/(km/h)", "lbf/mph"),
-    "N*s**2/m**2": ("N/(m/s)^2", "kN/(km/h)^2", "lbf/mph^2"),
+    "N*s**2/m**2": ("N/(m/s)^2", "kN/(km/h)^2"),
     "N/kg": ("N/t", "daN/t", "lbf/short_ton"),
     "W": ("W", "MW", "hp", "cv"),
     "1": ("%",),

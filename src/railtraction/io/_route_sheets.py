@@ -169,9 +169,11 @@ def _calls(rows: _Rows) -> dict[str, Any]:
     sheet.refuse(values < 0, "dwell", "must not be negative")
     dwells = np.nan_to_num(rows.gathered(values, "dwell"))
     named: dict[int, str | None] = {}
-    for row, text in enumerate(sheet.texts("stop")):
-        if text and (word := fold(text)) not in _NO_STOP:
-            name = None if word in _UNNAMED else text
+    texts = sheet.texts("stop")
+    ticked = {fold(text) for text in set(texts)} <= _NO_STOP | _UNNAMED  # Among names, X is a name too.
+    for row, text in enumerate(texts):
+        if text and fold(text) not in _NO_STOP:
+            name = None if ticked else text
             if named.setdefault(int(rows.index[row]), name) != name:
                 sheet.fail(row, "stop", f"{text!r} is at the same position as another stop; keep one")
     places = sorted({*named, *np.flatnonzero(dwells).tolist()} - {0, end}, reverse=rows.reverse)

@@ -20,7 +20,7 @@ from railtraction.units._dimensions import Dimension
 from railtraction.units._vocabulary import AMBIGUOUS, EXACT, FOLDED, PHRASES
 
 _LONGEST, _MOST_WORDS = 120, 8
-_NUMBER = re.compile(r"([+-]?) ?((?:[0-9]|[.,](?=[0-9]))(?:[0-9.,']| (?=[0-9]))*)([eE][+-]?[0-9]+)?")
+_NUMBER = re.compile(r"([+-]?) ?((?:[0-9]|[.,](?=[0-9]))(?:[0-9.,']| (?=[0-9])(?!1 ?/))*)([eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([,.' ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,]([0-9]+))?")
 _ONE_IN = re.compile(r"([+-]?) ?1 ?(?:in|en|:) ?([+-]?[0-9][0-9.,' ]*)", re.IGNORECASE)
 _TOKEN = re.compile(r" ?(?:((?:[^\W0-9]|[%‰°])+|1(?= ?/|$))|([*/(])|(\)))(?: ?\^ ?(-?[1-4])|(-1|-?[2-4]))?(?![0-9])")
@@ -150,6 +150,12 @@ def _expression(meanings: tuple[str, ...], factors: Factors) -> str:
     return "*".join(f"({name})**{power}" for name, (_, power) in zip(names, factors, strict=True)) or "dimensionless"
 
 
+def _as_defined(scale: float) -> float:
+    """A mile an hour is 0.44704 m/s. pint's last bit varies with its version, and a saved file's meaning must not."""
+    short = float(f"{scale:.10g}")
+    return short if math.isclose(short, scale, rel_tol=2e-15) else float(scale)
+
+
 def measure(unit: Any, dimension: Dimension, units: Any) -> tuple[float, float] | None:
     """The scale and offset from a unit of the registry `units` to SI, or None for another dimension."""
     # Root units, unlike dimensions, tell an angle from a gradient and rpm from Hz.
@@ -158,9 +164,9 @@ def measure(unit: Any, dimension: Dimension, units: Any) -> tuple[float, float] 
     si_scale, si_root = units.get_root_units(si)
     if root == si_root:
         offset = units.Quantity(0.0, unit).m_as(si) if dimension.si == "K" and "delta" not in str(unit) else 0.0
-        return float(scale / si_scale), float(offset)
+        return _as_defined(scale / si_scale), float(offset)
     if dimension.by_weight and root == si_root / units.Unit("m/s**2"):
-        return float(scale / si_scale * GRAVITY), 0.0
+        return _as_defined(scale / si_scale * GRAVITY), 0.0
     return None
 
 
