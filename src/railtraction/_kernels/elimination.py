@@ -18,7 +18,7 @@ def across(device: Row, nodes: Rows) -> float:
 
 @inlined
 def _stamp(summary: Row, devices: Rows, nodes: Rows, fixed: Floats, links: Floats) -> None:
-    for index in range(summary.links):
+    for index in range(0 if summary.lumped else summary.links):
         links[index] = fixed[index]
     for index in range(summary.nodes):
         nodes[index].shunt, nodes[index].feed = nodes[index].earth, 0.0
@@ -53,11 +53,30 @@ def _eliminate(count: int, nodes: Rows, later: Rows, links: Floats) -> bool:
     return True
 
 
+@inlined
+def _solve_chain(count: int, nodes: Rows, fixed: Floats) -> bool:
+    """The same for a single conductor, in half the time. Node i is linked to the next by fixed[i]."""
+    shunt = feed = voltage = 0.0
+    for index in range(count):
+        node, link = nodes[index], fixed[index] if index < count - 1 else 0.0
+        shunt, feed = shunt + node.shunt, feed + node.feed
+        pivot = shunt + link
+        if not pivot > 0.0:
+            return False
+        node.inverse, node.feed = link / pivot, feed / pivot
+        shunt, feed = shunt * node.inverse, feed * node.inverse
+    for index in range(count - 1, -1, -1):
+        nodes[index].voltage = voltage = nodes[index].feed + nodes[index].inverse * voltage
+    return True
+
+
 @kernel
 def solve_lines(circuit: Circuit) -> bool:
     """Set the nodes' voltages. False, leaving them as they were, if that state of the circuit is not stable."""
     summary, nodes, later, links = circuit.summary[0], circuit.nodes, circuit.later, circuit.links
     _stamp(summary, circuit.devices, nodes, circuit.fixed, links)
+    if summary.lumped:
+        return _solve_chain(summary.nodes, nodes, circuit.fixed)
     if not _eliminate(summary.nodes, nodes, later, links):
         return False
     for index in range(summary.nodes - 1, -1, -1):

@@ -96,8 +96,12 @@ def _change_branches(summary: Row, devices: Rows) -> bool:
     solved, slope = True, 0.0
     for index in range(summary.devices):
         device = devices[index]
+        tapered = device.branch == TAPER
         line = tangent_at(device, summary.reference, device.voltage)
         if strays(device, line, device.voltage, TOLERANCE):
+            if tapered and device.branch == RETURN:  # Any tangent will do to start from, and the voltage will fall.
+                device.point = min(device.point, summary.reference)
+                line = line_at(device, summary.reference, device.voltage)
             device.slope, device.offset = line
             solved = False
         slope += device.slope
