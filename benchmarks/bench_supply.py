@@ -46,14 +46,13 @@ def beside_power_grid_model():
     ours = network.solve_many(Q(positions, "m"), power=Q(powers, "W")).load_voltage.values
     if np.abs(ours - peer["voltages"]).max() > 0.01:
         raise RuntimeError("power-grid-model and railtraction differ by over 10 mV: not the same job")
-    for name, seconds in (
-        ("the peer's circuit", _seconds_each(network)),
-        ("diodes and voltage control", _seconds_each(_line(), control=CONTROL)),
-        ("the same on two tracks", _seconds_each(_line(tracks=2), control=CONTROL)),
+    for name, seconds, target in (
+        ("the peer's circuit", _seconds_each(network), "30×"),
+        ("diodes and voltage control", _seconds_each(_line(), control=CONTROL), "30×"),
+        ("two tracks with their rails, twice the peer's nodes", _seconds_each(_line(tracks=2), control=CONTROL), ""),
     ):
-        yield faster(
-            f"Snapshot of 10 substations and 20 trains, {name}", seconds, "power-grid-model", peer["seconds"], 30
-        )
+        title = f"Snapshot of 10 substations and 20 trains, {name}"
+        yield faster(title, seconds, "power-grid-model", peer["seconds"], 30)._replace(target=target)
 
 
 def beside_ngspice():

@@ -50,7 +50,7 @@ class Circuit(NamedTuple):
     devices: Rows
     nodes: Rows
     wires: Rows
-    later: Rows  # [node, :count]: the later nodes to which it is linked when its turn comes
+    later: Rows  # [node, :count]: each later node to which it is linked when its turn comes, and that link
     fixed: Floats  # the conductance of the wires between nodes a < b, at nodes[b].base + a
     links: Floats  # likewise, with the devices and what elimination adds
     heads: Rows  # for each site, the first load beyond it
@@ -70,7 +70,7 @@ def make_circuit(summary: Rows, sites: Rows, spans: Rows, sources: Rows, loads: 
         devices,
         np.zeros(nodes, NODE),
         np.zeros(nodes + 2 * tracks * len(sites), WIRE),
-        np.zeros((nodes, width), np.int64),
+        np.zeros((nodes, width, 2), np.uint32),
         np.zeros(nodes * width),
         np.zeros(nodes * width),
         np.zeros(len(sites), np.int64),
@@ -185,7 +185,7 @@ def _index_links(summary: Row, nodes: Rows, wires: Rows, later: Rows, fixed: Flo
         node = nodes[index]
         node.base = size - node.first
         for earlier in range(node.first, index):
-            later[earlier, nodes[earlier].count] = index
+            later[earlier, nodes[earlier].count, 0], later[earlier, nodes[earlier].count, 1] = index, size
             nodes[earlier].count += 1
             fixed[size] = 0.0
             size += 1

@@ -2,7 +2,10 @@
 
 Nodes are removed in turn by the star-mesh transform. That is Gaussian elimination with each pivot taken
 as a sum of conductances, so no digits are lost where two nodes are almost at one place.
+Indices are unsigned, which spares numba's test for negative ones.
 """
+
+import numpy as np
 
 from railtraction._kernels.circuit import NO_NODE, Circuit
 from railtraction._kernels.jit import inlined, kernel
@@ -35,21 +38,21 @@ def _stamp(summary: Row, devices: Rows, nodes: Rows, fixed: Floats, links: Float
 @inlined
 def _eliminate(count: int, nodes: Rows, later: Rows, links: Floats) -> bool:
     for index in range(count):
-        node = nodes[index]
-        pivot = node.shunt
-        for entry in range(node.count):
-            pivot += links[nodes[later[index, entry]].base + index]
+        node, column = nodes[index], later[index]
+        width, shunt, feed = np.uint64(node.count), node.shunt, node.feed
+        pivot = shunt
+        for entry in range(width):
+            pivot += links[column[entry, 1]]
         if not pivot > 0.0:
             return False
-        node.inverse = 1.0 / pivot
-        for entry in range(node.count):
-            other = nodes[later[index, entry]]
-            share = links[other.base + index] * node.inverse
-            other.shunt += share * node.shunt
-            other.feed += share * node.feed
+        node.inverse = inverse = 1.0 / pivot
+        for entry in range(width):
+            other, share = nodes[column[entry, 0]], links[column[entry, 1]] * inverse
+            other.shunt += share * shunt
+            other.feed += share * feed
+            base = other.base
             for before in range(entry):
-                third = later[index, before]
-                links[other.base + third] += share * links[nodes[third].base + index]
+                links[np.uint64(base + column[before, 0])] += share * links[column[before, 1]]
     return True
 
 
@@ -80,10 +83,9 @@ def solve_lines(circuit: Circuit) -> bool:
     if not _eliminate(summary.nodes, nodes, later, links):
         return False
     for index in range(summary.nodes - 1, -1, -1):
-        node = nodes[index]
+        node, column = nodes[index], later[index]
         total = node.feed
-        for entry in range(node.count):
-            other = nodes[later[index, entry]]
-            total += links[other.base + index] * other.voltage
+        for entry in range(np.uint64(node.count)):
+            total += links[column[entry, 1]] * nodes[column[entry, 0]].voltage
         node.voltage = total * node.inverse
     return True
