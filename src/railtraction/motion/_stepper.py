@@ -1,0 +1,253 @@
+"""A train that the caller drives, one step of time after another."""
+
+import copy
+import functools
+from typing import Any, Literal, NamedTuple, Self
+
+import numpy as np
+
+from railtraction._kernels import controls
+from railtraction._kernels.layout import ARRIVED, STALLED, STEP, TOO_FAST, Floats
+from railtraction.errors import InputError
+from railtraction.motion._results import Energy, energy_of, kilometres
+from railtraction.motion._setup import set_up
+from railtraction.motion._simulate import fastest_motion, finished
+from railtraction.stock import Train
+from railtraction.track import Route
+from railtraction.units._convert import Quantity, QuantityLike, Values, from_si, in_unit, to_number, to_si, to_si_array
+from railtraction.units._dimensions import LENGTH, POSITION, SPEED, TIME
+from railtraction.units._display import clock, html_table, text_table
+from railtraction.units._fields import Flag
+
+
+class StepperState(NamedTuple):
+    """What a `Stepper` shows after a step. Like a dataset, it holds plain numbers in SI.
+
+    Attributes
+    ----------
+    time : float
+        In s since the start.
+    position, distance : float
+        The chainage of the head, and the distance travelled, in m.
+    speed, acceleration : float
+        In m/s and m/s².
+    speed_limit : float
+        For the whole train, in m/s.
+    permitted_speed : float
+        The braking curve: the most from which the service brake keeps every limit and stop ahead, in m/s.
+        It is 0 during a dwell.
+    gradient : float
+        As the train feels it, in m/m.
+    to_stop : float
+        The distance to the next stop or the end, in m. It is negative just past a stop that can still be served.
+    net_energy : float
+        Drawn less regenerated so far, in J.
+    missed_stops : int
+    arrived : bool
+        Whether the train has reached the end, or come to rest at it.
+    """
+
+    time: float
+    position: float
+    distance: float
+    speed: float
+    acceleration: float
+    speed_limit: float
+    permitted_speed: float
+    gradient: float
+    to_stop: float
+    net_energy: float
+    missed_stops: int
+    arrived: bool
+
+
+class Outlook(NamedTuple):
+    """The line ahead of a `Stepper`, in SI. Each field has the meaning that it has in `StepperState`."""
+
+    speed_limit: Floats
+    permitted_speed: Floats
+    gradient: Floats
+
+
+_as_state = functools.partial(tuple.__new__, StepperState)
+
+
+class Stepper:
+    """A train driven step by step, for controllers and learning environments. The physics is that of `simulate`.
+
+    Parameters
+    ----------
+    train : Train
+    route : Route
+    time_step : quantity
+        How long a step lasts, unless `step` is told otherwise. It has no bearing on accuracy.
+    protected : bool
+        If True, the train is kept under the braking curve whatever the demand, and makes every stop and dwell.
+        Otherwise nothing keeps it from speeding or from missing a stop.
+    stop_tolerance : quantity
+        Without protection, a stop is served where the train comes to rest within this distance of it.
+    mass_model, start_speed, end_speed, headwind
+        As for `simulate`.
+
+    Examples
+    --------
+    >>> import railtraction as rt
+    >>> stepper = rt.Stepper(rt.examples.regional_train(), rt.examples.valley_line(), time_step="0.5 s")
+    >>> state = stepper.state
+    >>> while state.speed < 10:
+    ...     state = stepper.step(1.0)
+    >>> state.speed < state.permitted_speed
+    True
+    """
+
+    def __init__(
+        self,
+        train: Train,
+        route: Route,
+        *,
+        time_step: QuantityLike = "1 s",
+        protected: bool = False,
+        stop_tolerance: QuantityLike = "10 m",
+        mass_model: Literal["strip", "point"] = "strip",
+        start_speed: QuantityLike = 0,
+        end_speed: QuantityLike | None = 0,
+        headwind: QuantityLike = 0,
+    ) -> None:
+        self._seconds = to_si(time_step, TIME, "time_step", "positive")
+        protected = Flag().hold(protected, "protected")
+        near = to_si(stop_tolerance, LENGTH, "stop_tolerance", "not negative")
+        motion = fastest_motion(set_up(train, route, mass_model, start_speed, end_speed, headwind))
+        if motion.status not in (ARRIVED, STALLED) and (protected or motion.status != TOO_FAST):
+            finished(train, route, motion)
+        self._train, self._route = train, route
+        self._bands, self._course, self._envelope = motion.bands, motion.course, motion.envelope
+        self._start = controls.new_cab(motion.train, motion.course, motion.start_speed)
+        self._start["protected"], self._start["near"] = protected, 0.0 if protected else near
+        self._start["origin"], self._start["heading"] = route._chainage(0.0), -1.0 if route.reverse else 1.0
+        self._cab = self._start.copy()
+        self._connect()
+
+    def _connect(self) -> None:
+        self._scratch = np.zeros(1, STEP)
+        self._asked: tuple[Any, float] = None, self._seconds
+        # numba would look at the type of every table at each call, which takes longer than the step.
+        tables = self._cab, self._scratch, self._bands, self._course, self._envelope
+        compiled: Any = controls.take_step
+        self._advance = compiled.compile(tuple(map(compiled.typeof_pyval, (*tables, 0.0, 0.0))))
+
+    @property
+    def train(self) -> Train:
+        """The train that is driven."""
+        return self._train
+
+    @property
+    def route(self) -> Route:
+        """The route that it is on."""
+        return self._route
+
+    def step(self, demand: float, time_step: QuantityLike | None = None) -> StepperState:
+        """Hold a demand for one step, and return the state after it. After the arrival, nothing changes.
+
+        Parameters
+        ----------
+        demand : float
+            From -1, the full service brake, through 0, coasting, to 1, all the effort available.
+        time_step : quantity, optional
+            For this step alone. Passing the same object again costs no second conversion.
+        """
+        if type(demand) is not float or not -1.0 <= demand <= 1.0:
+            demand = _demand_of(demand)
+        seconds = self._seconds
+        if time_step is not None:
+            asked, seconds = self._asked
+            if time_step is not asked:
+                seconds = to_si(time_step, TIME, "time_step", "positive")
+                self._asked = time_step, seconds
+        return _as_state(
+            self._advance(self._cab, self._scratch, self._bands, self._course, self._envelope, demand, seconds)
+        )
+
+    @property
+    def state(self) -> StepperState:
+        """The state now, in SI."""
+        return _as_state(controls.read(self._cab, self._course, self._envelope))
+
+    @property
+    def time(self) -> Quantity:
+        """The time since the start."""
+        return from_si(self.state.time, TIME)
+
+    @property
+    def position(self) -> Quantity:
+        """The chainage of the head."""
+        return from_si(self.state.position, POSITION)
+
+    @property
+    def speed(self) -> Quantity:
+        """The speed now."""
+        return from_si(self.state.speed, SPEED)
+
+    @property
+    def energy(self) -> Energy:
+        """The energy accounts so far."""
+        cab = self._cab[0]
+        kinetic = 0.5 * cab["train"]["inertia"] * (cab["speed"] ** 2 - self._start["speed"][0] ** 2)
+        return energy_of(cab["work"], float(kinetic), float(cab["train"]["auxiliary_power"] * cab["time"]))
+
+    def ahead(self, distances: Values) -> Outlook:
+        """The limit, the braking curve and the gradient at some distances ahead of the head."""
+        offsets = to_si_array(distances, LENGTH, "distances", "not negative")
+        values = np.empty((3, offsets.size))
+        controls.look_ahead(self._cab, self._course, self._envelope, offsets.ravel(), values)
+        return Outlook(*values.reshape(3, *offsets.shape))
+
+    def reset(self) -> StepperState:
+        """Go back to the start, and return the state there."""
+        self._cab = self._start.copy()
+        return self.state
+
+    def copy(self) -> Self:
+        """A stepper in the same state that goes its own way, as for trying demands out."""
+        return copy.copy(self)
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _cab=self._cab.copy(), _scratch=self._scratch.copy())
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_advance"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _cab=state["_cab"].copy())
+        self._connect()
+
+    def _summary(self) -> list[tuple[str, str]]:
+        state = self.state
+        speeds = {"speed": state.speed, "limit": state.speed_limit, "permitted": state.permitted_speed}
+        return [
+            ("time", clock(state.time)),
+            ("position", kilometres(self.position) + " (arrived)" * state.arrived),
+            *((name, f"{in_unit(speed, SPEED, 'km/h'):.1f} km/h") for name, speed in speeds.items()),
+        ]
+
+    @property
+    def _title(self) -> str:
+        return f"Stepper: {self.train.name or 'Train'} on {self.route.name or 'route'}"
+
+    def __repr__(self) -> str:
+        return f"{self._title}\n{text_table(self._summary())}"
+
+    def _repr_html_(self) -> str:
+        return html_table(self._title, self._summary())
+
+
+def _demand_of(value: Any) -> float:
+    if isinstance(value, np.ndarray) and value.size == 1:  # An action, as learning environments pass it.
+        value = value.item()
+    if isinstance(value, float | np.floating | int) and not isinstance(value, bool) and -1 <= value <= 1:
+        return float(value)
+    try:
+        return to_number(value, "demand", -1, 1)
+    except InputError as error:
+        raise InputError(f"{error}; -1 is the full brake and 1 is full power") from None
