@@ -14,7 +14,7 @@ from railtraction._kernels import layout, margins
 from tests import slow_solver
 from tests.builders import G, base_route, seconds, train_k
 
-STRATEGIES = [driving.Stretched, driving.SpeedCap]
+STRATEGIES = [driving.Stretched, driving.SpeedCap, driving.Coasting, driving.LeastEnergy]
 every_strategy = pytest.mark.parametrize("strategy", STRATEGIES)
 
 

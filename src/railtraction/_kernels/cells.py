@@ -55,13 +55,13 @@ def _cell_time(course: Rows, steps: Rows, first: int) -> float:
 
 
 @allocating
-def cut_into_cells(course: Rows, envelope: Rows, steps: Rows, fine: bool) -> Rows:
-    """One cell for each step that moves, or if `fine`, cells short enough to take the forces in them as even."""
+def cut_into_cells(course: Rows, envelope: Rows, steps: Rows, size: float) -> Rows:
+    """At a `size` of 1 the forces within a cell are nearly even. At an infinite one, each step that moves is a cell."""
     parts, longest = np.zeros(len(steps), np.int64), 0.0
     for index in range(len(steps)):
         if steps[index].mode != DWELL and steps[index].end > steps[index].position:
             if longest == 0.0:
-                longest = _cell_time(course, steps, index) if fine else math.inf
+                longest = size * _cell_time(course, steps, index)
             parts[index] = 1 + int(steps[index].duration / longest)
             if ends_leg(course, steps[index]):
                 longest = 0.0
@@ -83,9 +83,11 @@ def cut_into_cells(course: Rows, envelope: Rows, steps: Rows, fine: bool) -> Row
 
 
 @kernel
-def energy_before(train: Row, bands: Rows, segment: Row, cell: Row, mode: Integer, energy: float) -> float:
-    """The energy at the start of a cell from which `mode` leads to `energy` at its end, by Heun's method."""
-    length, middle = cell.end - cell.position, 0.5 * (cell.position + cell.end)
+def energy_before(
+    train: Row, bands: Rows, segment: Row, start: float, end: float, mode: Integer, energy: float
+) -> float:
+    """The energy at `start` from which `mode` leads to `energy` at `end`, by one step of Heun's method."""
+    length, middle = end - start, 0.5 * (start + end)
     speed = speed_of(energy)
     late = acceleration(train, bands[band_of(bands, speed)], segment, mode, middle, speed)
     speed = speed_of(energy - length * late)
@@ -94,12 +96,28 @@ def energy_before(train: Row, bands: Rows, segment: Row, cell: Row, mode: Intege
 
 
 @kernel
+def _energy_to_clear(
+    train: Row, bands: Rows, segment: Row, start: float, end: float, least: float, energy: float
+) -> float:
+    """In short steps, since a train that needs its momentum is slow, and its forces change quickly."""
+    length = (end - start) / 8
+    for part in range(8):
+        place = end - part * length
+        energy = max(least, energy_before(train, bands, segment, place - length, place, POWER, energy))
+    return energy
+
+
+@kernel
 def find_momentum(train: Row, bands: Rows, course: Rows, cells: Rows, crawl: float, needed: Floats) -> None:
-    """Fill `needed[cell, start or end]` with the energy from which full effort keeps the train above `crawl`."""
+    """Fill `needed[cell, start or end]` with a line of energy from which full effort keeps a train above `crawl`."""
     least = energy = energy_of(crawl)
     for index in range(len(cells) - 1, -1, -1):
         top = cells[index, TOP]
-        energy = max(least, min(energy, energy_of(top.end_speed)))
-        needed[index, 1] = 1.025 * energy  # The surplus covers the error of the cells.
-        energy = max(least, energy_before(train, bands, course[top.segment], top, POWER, energy))
-        needed[index, 0] = 1.025 * energy
+        segment, middle = course[top.segment], 0.5 * (top.position + top.end)
+        late = halfway = energy = max(least, min(energy, energy_of(top.end_speed)))
+        if late > least or energy_before(train, bands, segment, top.position, top.end, POWER, late) > least:
+            halfway = _energy_to_clear(train, bands, segment, middle, top.end, least, late)
+            energy = _energy_to_clear(train, bands, segment, top.position, middle, least, halfway)
+        # The line must lie above the curve all along the cell, with a surplus for error.
+        bulge = max(0.0, halfway - 0.5 * (energy + late))
+        needed[index, 0], needed[index, 1] = 1.025 * (energy + bulge), 1.025 * (late + bulge)

@@ -10,7 +10,7 @@ from railtraction._kernels.envelope import envelope_at
 from railtraction._kernels.forces import acceleration, band_of
 from railtraction._kernels.forward import closeness, end_at_curve, follow
 from railtraction._kernels.jit import kernel
-from railtraction._kernels.layout import BRAKE, COAST, POWER, TRAIN, WORK, Floats, Integer, Row, Rows, table_of
+from railtraction._kernels.layout import BRAKE, COAST, HOLD, POWER, TRAIN, WORK, Floats, Integer, Row, Rows, table_of
 from railtraction._kernels.stepping import SLACK, STANDSTILL, free_step
 
 # All that changes as a train is driven, in one row, so that a call passes few arguments and a copy is cheap.
@@ -22,6 +22,10 @@ CAB = table_of(
     train=TRAIN,
     work=WORK,
 )
+
+_EDGE = 1e-9  # m/s
+_GLANCE = 0.05  # s for which a speed that is caught between two rates is held before another look
+_MOST_STEPS = 50_000_000
 
 Reading = tuple[float, float, float, float, float, float, float, float, float, float, int, bool]
 
@@ -70,6 +74,17 @@ def _keep_stops(cab: Row, course: Rows) -> None:
 
 
 @kernel
+def _is_caught(train: Row, bands: Rows, segment: Row, position: float, speed: float) -> bool:
+    """Whether part braking is too weak below a change of the braking rate, and too strong above it."""
+    below, above = bands[band_of(bands, speed - _EDGE)], bands[band_of(bands, speed + _EDGE)]
+    return bool(
+        below[0].rate != above[0].rate
+        and acceleration(train, below, segment, BRAKE, position, speed) > 0.0
+        and acceleration(train, above, segment, BRAKE, position, speed) < 0.0
+    )
+
+
+@kernel
 def _move(cab: Row, bands: Rows, segment: Row, piece: Row, mode: Integer, longest: float, step: Row) -> bool:
     """Take one step of at most `longest`. False if the train stands, as it does rather than roll back."""
     train, position, speed = cab.train, cab.position, cab.speed
@@ -85,10 +100,16 @@ def _move(cab: Row, bands: Rows, segment: Row, piece: Row, mode: Integer, longes
             dense.cut(step, longest)
             step.end = min(step.end, piece.end)
         return True
-    step.c2, size = 0.5 * rate, min(cab.step_size, longest)
-    following = free_step(train, band, segment, mode, 1.0, step, size, piece.end, math.inf, 0.0)
-    if size == cab.step_size or following < size:
-        cab.step_size = following
+    if mode == BRAKE and _is_caught(train, bands, segment, position, speed):
+        left = (piece.end - position) / speed
+        dense.set_uniform(step, position, speed, 0.0, min(left, longest, _GLANCE))
+        step.end = piece.end if step.duration == left else position + speed * step.duration
+        step.end_speed, step.mode = speed, HOLD
+    else:
+        step.c2, size = 0.5 * rate, min(cab.step_size, longest)
+        following = free_step(train, band, segment, mode, 1.0, step, size, piece.end, math.inf, 0.0)
+        if size == cab.step_size or following < size:
+            cab.step_size = following
     if cab.protected:
         end_at_curve(piece, step, square, top_rate, 1.0)
     return True
@@ -129,7 +150,9 @@ def take_step(
     cab, step = cabs[0], scratch[0]
     until, mode = cab.time + duration, POWER if demand > 0.0 else BRAKE if demand < 0.0 else COAST
     cab.train.demand = abs(demand)
-    while cab.time < until and not cab.arrived:
+    for _ in range(_MOST_STEPS):
+        if cab.time >= until or cab.arrived:
+            break
         piece = envelope[cab.piece]
         if cab.protected and cab.time < cab.departure:
             cab.time, cab.acceleration = min(until, cab.departure), 0.0

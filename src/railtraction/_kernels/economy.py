@@ -5,7 +5,6 @@ and the friction brake begins. One setting moves them all, and is searched for u
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -19,7 +18,6 @@ from railtraction._kernels.steering import joined, set_line, steer
 from railtraction._kernels.worth import cheapest_levels
 
 COASTING, CHEAPEST = np.int64(0), np.int64(1)
-_FINE: Any = np.True_  # Not a literal, for which numba would compile the callee anew.
 _EXACT = 1e-4  # s
 _PARALLEL = 2e-4  # m/s². A guide that is this near to the path of a mode is taken for it.
 
@@ -43,7 +41,7 @@ def _coasting_levels(train: Row, bands: Rows, course: Rows, cells: Rows, cap: fl
         lowest = energy_of(price / (drag + price / held))
         for side in (1, 0):
             if side == 0:
-                energy = energy_before(train, bands, segment, top, COAST, energy)
+                energy = energy_before(train, bands, segment, top.position, top.end, COAST, energy)
             allowed = energy_of(top.end_speed if side else top.speed)
             energy = min(max(energy, lowest), energy_of(cap), allowed)
             levels[index, 0, side] = energy
@@ -62,7 +60,7 @@ def _lay_guides(
             set_line(guide, top, start, end, rung == 0)
             if start != end and guide.speed <= top.speed * (1.0 + 1e-9):
                 for mode in (COAST, REGENERATE, POWER, BRAKE):
-                    path = energy_before(train, bands, course[top.segment], top, mode, end)
+                    path = energy_before(train, bands, course[top.segment], top.position, top.end, mode, end)
                     if abs(path - start) < _PARALLEL * (top.end - top.position):
                         guide.mode = mode
                         break
@@ -139,7 +137,9 @@ def save_energy(
     train: Row, bands: Rows, course: Rows, envelope: Rows, steps: Rows, way: Integer, slack: float
 ) -> tuple[Rows, float]:
     """Make the `steps` of one stage last `slack` longer. Returns the nearest run found, and how late it is."""
-    run, late = _search(train, bands, course, cut_into_cells(course, envelope, steps, _FINE), way, steps, slack)
+    # A coast lasts as the cube root of the time that it loses, and must span some cells.
+    size = min(1.0, max(0.125, (slack / (0.01 * time_of_steps(steps))) ** (1.0 / 3.0)))
+    run, late = _search(train, bands, course, cut_into_cells(course, envelope, steps, size), way, steps, slack)
     best, nearest, count = run, late, 1
     # Time that no setting uses up is lost as near to the end as can be, where the speed is given up anyway.
     while abs(nearest) > _EXACT and count < 2 * len(run):

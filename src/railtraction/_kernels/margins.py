@@ -87,7 +87,7 @@ def slow_down(
     """Make the `steps` of one stage last `slack` longer. Returns the nearest run found, and how late it is."""
     least, late, found = time_of_steps(steps), math.inf, steps
     for rushing in (False, True):  # Only a train that would stall otherwise may take a run at a climb.
-        cells = cut_into_cells(course, envelope, steps, rushing)
+        cells = cut_into_cells(course, envelope, steps, 1.0 if rushing else math.inf)
         found, late = _search(train, bands, course, cells, way, least, slack, rushing)
         if abs(late) <= ON_TIME:
             break

@@ -30,7 +30,7 @@ _RUNG = table_of("price energy hold tunnel held", "before")
 _TERMS = table_of("time least top typical", "count")
 
 _DRAG = 1e-8  # 1/m. A trace of cost on speed. Of runs that cost the same, it picks the steadiest.
-_ROUGHNESS = 5e-3  # The error allowed in the worth, as a share of its distance from the nearest price.
+_ROUGHNESS = 1e-2  # The error allowed in the worth, as a share of its distance from the nearest price.
 _ROOM = 1024
 
 
@@ -226,7 +226,7 @@ def _thin(points: Rows, rungs: Rows, terms: Row, kept: Rows) -> int:
         left, point, right = kept[count - 1], points[row], points[row + 1]
         margin = min(abs(point.worth - rungs[0].price), abs(point.worth - rungs[1].price), abs(point.worth))
         if right.energy > left.energy and (
-            (right.energy - left.energy > 0.15 * point.energy + 0.02 * terms.typical and point.energy > left.energy)
+            (right.energy - left.energy > 0.25 * point.energy + 0.04 * terms.typical and point.energy > left.energy)
             or abs(point.worth - _between(left, right, point.energy)) > roughness * (margin + 1e-7)
         ):
             kept[count] = point
