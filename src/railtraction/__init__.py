@@ -3,7 +3,19 @@
 import importlib
 from typing import TYPE_CHECKING
 
-from railtraction import adhesion, catalogue, driving, errors, resistance, traction, units
+from railtraction import (
+    adhesion,
+    braking,
+    catalogue,
+    driving,
+    errors,
+    motion,
+    resistance,
+    stock,
+    track,
+    traction,
+    units,
+)
 from railtraction._version import __version__
 from railtraction.errors import (
     InfeasibleError,
@@ -14,7 +26,7 @@ from railtraction.errors import (
     SupplyError,
     UnitError,
 )
-from railtraction.motion import Run, simulate
+from railtraction.motion import Run, Stepper, simulate
 from railtraction.stock import Brake, Drive, Train, Vehicle, VoltageControl
 from railtraction.track import Profile, Route, Stop, Tunnel
 from railtraction.units import Q, convert
@@ -30,9 +42,12 @@ __all__ = [
     "RangeWarning",
     "Route",
     "Run",
+    "Service",
     "StallError",
+    "Stepper",
     "Stop",
     "SupplyError",
+    "Timetable",
     "Train",
     "Tunnel",
     "UnitError",
@@ -40,32 +55,44 @@ __all__ = [
     "VoltageControl",
     "__version__",
     "adhesion",
+    "braking",
     "catalogue",
     "convert",
     "driving",
     "errors",
     "examples",
     "io",
+    "linear_motor",
+    "motion",
+    "operation",
     "plot",
     "resistance",
     "simulate",
+    "sizing",
+    "stock",
+    "studies",
+    "study",
+    "supply",
+    "sweep",
+    "track",
     "traction",
     "units",
 ]
 
 # Names loaded on first use, to keep the import quick, each with the package that holds it.
 _LAZY = {
-    **{package: package for package in ("braking", "examples", "io", "linear_motor", "operation", "plot")},
+    **{package: package for package in ("examples", "io", "linear_motor", "operation", "plot")},
     **{package: package for package in ("sizing", "studies", "supply")},
     "Service": "operation",
     "Timetable": "operation",
-    "Stepper": "motion",
     "study": "studies",
     "sweep": "studies",
 }
 
 if TYPE_CHECKING:
-    from railtraction import examples, io, plot
+    from railtraction import examples, io, linear_motor, operation, plot, sizing, studies, supply
+    from railtraction.operation import Service, Timetable
+    from railtraction.studies import study, sweep
 else:
 
     def __getattr__(name):

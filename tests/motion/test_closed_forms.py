@@ -321,3 +321,35 @@ def test_users_own_laws_run_like_the_librarys():
     built_in = train_k(effort=traction.ConstantPower("200 kN", "2 MW"), adhesion=adhesion.Nouvion(0.06))
     own = rt.simulate(train_k(effort=Curve(), adhesion=Grip()), base_route())
     assert seconds(own) == approx(seconds(rt.simulate(built_in, base_route())), rel=1e-6)
+
+
+def test_shoes_brake_by_their_friction_at_each_speed():
+    # B = 37.5 kN·(V + 100)/(V + 20), and ∫V·(V + 20)/(V + 100) dV = V²/2 − 80·V + 8000·ln(1 + V/100).
+    shoes = rt.braking.Shoes(16, "31.25 kN", rt.braking.Karwatzki("P10"))
+    run = rt.simulate(train_k(mass="80 t", brake=rt.Brake(shoes=shoes)), base_route(speed_limits="100 km/h"))
+    assert last_braking(run) == approx(80e3 / 37.5e3 * (-3000 + 8000 * math.log(2)) / 3.6**2, rel=1e-7)
+    assert imbalance(run.energy) < 1e-7
+    with pytest.raises(rt.InputError, match="force and shoes"):
+        rt.Brake(force="1 kN", shoes=shoes)
+
+
+@pytest.mark.parametrize("length", ["1e-7 m", "1 mm"])
+def test_a_very_short_train_far_along_the_line_runs_as_a_point(length):
+    gradients = [(0, 0), ("900 km", "-20 permille"), ("901 km", "10 permille"), ("902 km", 0)]
+    route, brake = base_route(length="903 km", gradients=gradients), rt.Brake(force="39 kN")
+    short, point = (rt.simulate(train_k(length=each, brake=brake), route) for each in (length, 0))
+    assert seconds(short) == approx(seconds(point), abs=1e-3)
+
+
+def test_brakes_that_only_balance_a_descent_cannot_stop_on_it():
+    brake = rt.Brake(force=rt.Q(400e3 * G * 0.01 * (1 + 1e-14), "N"))
+    with pytest.raises(rt.InfeasibleError, match="brakes cannot hold"):
+        rt.simulate(train_k(brake=brake), base_route(gradients="-10 permille"))
+
+
+@pytest.mark.parametrize("limit", [{"adhesion": adhesion.Constant(0.5 / G)}, {"max_acceleration": "0.5 m/s^2"}])
+def test_the_change_from_a_limit_to_full_power_is_located(limit):
+    # 0.5 m/s² to 10 m/s takes 20 s and 100 m. Then 2 MW take 30 s and 1400/3 m to 20 m/s.
+    run = rt.simulate(train_k(effort=traction.ConstantPower("900 kN", "2 MW"), **limit), base_route())
+    assert (run.phases[0].end_time.m, run.phases[0].end.m) == approx((50, 100 + 1400 / 3), rel=1e-8)
+    assert np.abs(run._motion.steps["end_speed"] - 10).min() < 1e-5

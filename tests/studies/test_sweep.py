@@ -28,9 +28,7 @@ VALUES = {
 
 
 def require_equal(differences):
-    assert max(differences) < 1e-8
-    if max(differences) >= 1e-9:
-        pytest.xfail("where adhesion crosses the effort curve, the last digit of an input moves a run by over 1e-9")
+    assert max(differences) < 1e-9
 
 
 @pytest.mark.parametrize("mass_model", ["strip", "point"])

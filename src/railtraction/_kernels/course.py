@@ -8,6 +8,7 @@ from railtraction._kernels.jit import allocating, kernel
 from railtraction._kernels.layout import POWER, SEGMENT, Floats, Integer, Row, Rows
 
 _SAME_PLACE = 1e-9
+_SHORTEST_STRIP = 1e-3  # m. Along a shorter train, forces would change faster than positions can tell.
 
 
 @kernel
@@ -90,7 +91,7 @@ def _fill(train: Row, sections: Rows, sums: Floats, queue: Rows, course: Rows) -
     # The queue holds the sections under the train that may yet set the limit, lowest limit first.
     first = last = count = 0
     tail = np.int64(-1)
-    strip = bool(train.strip) and train.length > _SAME_PLACE
+    strip = bool(train.strip) and train.length >= _SHORTEST_STRIP
     for head in range(len(sections)):
         section = sections[head]
         while last > first and sections[queue[last - 1]].limit >= section.limit:

@@ -78,7 +78,7 @@ def _integrate(train: Row, bands: Rows, course: Rows, speed: float, steps: Rows)
             rate = band[0].rate
             if train.brake_limited:
                 rate = -acceleration(train, band, segment, CURVE, position, speed)
-            if speed <= STANDSTILL and rate <= 0.0:
+            if speed <= STANDSTILL and rate <= SLACK:
                 return RUNAWAY, row, position
             if speed >= segment.limit and rate >= -SLACK:
                 _hold(train, bands, segment, step)
@@ -87,6 +87,8 @@ def _integrate(train: Row, bands: Rows, course: Rows, speed: float, steps: Rows)
                 size = free_step(train, band, segment, CURVE, -1.0, step, size, segment.start, segment.limit, 0.0)
             else:
                 _brake_at_rate(band[0], segment, step)
+            if step.end >= position:  # An event nearer than rounding would be met again for ever.
+                step.end = np.nextafter(position, -math.inf)
             position, speed = step.end, step.end_speed
             _turn_round(step)
             row -= 1

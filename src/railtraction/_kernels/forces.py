@@ -10,8 +10,11 @@ from typing import Any
 import numpy as np
 
 from railtraction._kernels.jit import formula, inlined, kernel
-from railtraction._kernels.layout import BRAKE, COAST, POWER, REGENERATE, WAYSIDE, Integer, Row, Rows
+from railtraction._kernels.layout import BRAKE, COAST, CURVE, POWER, REGENERATE, WAYSIDE, Integer, Row, Rows
 from railtraction._kernels.pieces import value_of
+
+# The limits on the force of a whole train: that of its acceleration or deceleration, and adhesion in braking.
+RATE_LIMIT, TRAIN_ADHESION = np.int64(-1), np.int64(-2)
 
 
 @formula
@@ -67,11 +70,16 @@ def grip(segment: Row, position: float) -> float:
 
 
 @inlined
+def _adhesion_limit(drive: Row, segment: Row, position: float, speed: float) -> float:
+    return float(_value(drive.adhesion, speed) * (drive.adhesive_weight * grip(segment, position)))
+
+
+@inlined
 def drive_effort(drive: Row, segment: Row, position: float, speed: float) -> float:
     effort = _value(drive.effort, speed)
     if drive.adhesion.constant == math.inf:
         return effort
-    return float(min(effort, _value(drive.adhesion, speed) * (drive.adhesive_weight * grip(segment, position))))
+    return min(effort, _adhesion_limit(drive, segment, position, speed))
 
 
 @inlined
@@ -102,11 +110,16 @@ def available_effort(train: Row, band: Rows, segment: Row, position: float, spee
 
 
 @inlined
+def _brake_adhesion(band: Rows, segment: Row, position: float, speed: float) -> float:
+    return _value(band[0].brake_adhesion, speed) * grip(segment, position)
+
+
+@inlined
 def electric_brake(band: Rows, segment: Row, position: float, speed: float) -> tuple[float, float]:
     """The most that the electric brakes give, and the part of that force whose work is returned."""
     force = returned = 0.0
     if segment.powered:
-        adhesion = _value(band[0].brake_adhesion, speed) * grip(segment, position)
+        adhesion = _brake_adhesion(band, segment, position, speed)
         for drive in range(len(band)):
             share = min(_value(band[drive].electric_brake, speed), adhesion * band[drive].adhesive_weight)
             force += share
@@ -115,12 +128,18 @@ def electric_brake(band: Rows, segment: Row, position: float, speed: float) -> t
 
 
 @inlined
+def _brake_limits(train: Row, band: Rows, segment: Row, position: float, speed: float) -> tuple[float, float]:
+    """The most that all brakes give, and the most that adhesion allows."""
+    most = _value(band[0].friction, speed) + electric_brake(band, segment, position, speed)[0]
+    return most, _brake_adhesion(band, segment, position, speed) * train.weight
+
+
+@inlined
 def curve_force(train: Row, band: Rows, segment: Row, position: float, speed: float, opposing: float) -> float:
     """The force at the wheel on a braking curve. It is traction where a climb alone would slow the train more."""
     force = opposing - train.inertia * band[0].rate
     if train.brake_limited:
-        most = train.friction + electric_brake(band, segment, position, speed)[0]
-        adhesion = _value(band[0].brake_adhesion, speed) * grip(segment, position) * train.weight
+        most, adhesion = _brake_limits(train, band, segment, position, speed)
         force = max(force, -min(most, adhesion))
     return float(force)
 
@@ -158,3 +177,36 @@ def acceleration(train: Row, band: Rows, segment: Row, mode: Integer, position: 
     return float(
         (applied_force(train, band, segment, mode, position, speed, opposing) - opposing) * (1.0 / train.inertia)
     )
+
+
+@kernel
+def spare_force(
+    train: Row, band: Rows, segment: Row, mode: Integer, limit: Integer, position: float, speed: float
+) -> float:
+    """The force beyond one limit, under power or on a braking curve. The motion has a kink where it changes sign.
+
+    A `limit` from 0 up is the adhesion of that drive. The others are `RATE_LIMIT` and `TRAIN_ADHESION`.
+    """
+    if limit >= 0:
+        drive = band[limit]
+        if mode == POWER:
+            return _value(drive.effort, speed) - _adhesion_limit(drive, segment, position, speed)
+        allowed = _brake_adhesion(band, segment, position, speed) * drive.adhesive_weight
+        return float(_value(drive.electric_brake, speed) - allowed)
+    opposing = opposing_force(train, band, segment, position, speed)
+    if mode == POWER:
+        effort = available_effort(train, band, segment, position, speed)
+        return float(effort - train.inertia * train.max_acceleration - opposing)
+    most, adhesion = _brake_limits(train, band, segment, position, speed)
+    if limit == TRAIN_ADHESION:
+        return most - adhesion
+    return float(min(most, adhesion) - train.inertia * band[0].rate + opposing)
+
+
+@inlined
+def has_limit(train: Row, band: Rows, mode: Integer, limit: Integer) -> bool:
+    """Whether `spare_force` need be asked."""
+    if mode == POWER:
+        bound = band[limit].adhesion.constant if limit >= 0 else train.max_acceleration
+        return bool(limit != TRAIN_ADHESION and bound < math.inf)
+    return bool(mode == CURVE and (band[0].rate if limit == RATE_LIMIT else band[0].brake_adhesion.constant) < math.inf)

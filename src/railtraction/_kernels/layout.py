@@ -50,7 +50,6 @@ PIECE = table_of("constant linear inverse inverse_square shift")
 
 TRAIN = table_of(
     "weight inertia length max_speed max_acceleration auxiliary_power"
-    " friction"  # the most that the friction brake gives; infinite for "enough"
     " air"  # the part of the v² coefficient on which the wind acts
     " headwind"
     " power_limit"  # the most electrical power that traction may draw
@@ -69,6 +68,7 @@ BAND = table_of(
     effort=PIECE,
     adhesion=PIECE,
     electric_brake=PIECE,
+    friction=PIECE,  # the most that the friction brake gives; infinite for "enough"
     brake_adhesion=PIECE,
 )
 

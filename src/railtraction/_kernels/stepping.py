@@ -7,13 +7,14 @@ distance covered since the step began, and the speed only rises or only falls wi
 import math
 
 from railtraction._kernels import dense
-from railtraction._kernels.forces import acceleration, band_of
+from railtraction._kernels.forces import TRAIN_ADHESION, acceleration, band_of, has_limit, spare_force
 from railtraction._kernels.jit import kernel
 from railtraction._kernels.layout import Integer, Row, Rows
 
 STANDSTILL = 1e-7  # m/s. Not zero, since a speed may only creep towards it.
 SLACK = 1e-9  # m/s². A mode is left at twice this and kept up to it, so that a switch never undoes itself.
 _PAST_EDGE = 1e-10  # m/s. Steps end this far into the next band, for the same reason.
+_AT_KINK = 1e-5  # s. A kink this near the end of a step does it no harm.
 
 
 @kernel
@@ -70,6 +71,39 @@ def _time_to_event(speed: float, rate: float, reach: float, low: float, high: fl
 
 
 @kernel
+def _spare_at(
+    train: Row, band: Rows, segment: Row, mode: Integer, direction: float, limit: Integer, step: Row, time: float
+) -> float:
+    position, speed = step.position + direction * dense.distance_at(step, time), dense.speed_at(step, time)
+    return spare_force(train, band, segment, mode, limit, position, max(0.0, speed))
+
+
+@kernel
+def _time_to_kink(train: Row, band: Rows, segment: Row, mode: Integer, direction: float, step: Row) -> float:
+    """When another limit on the force takes over within a step, or else the step's duration.
+
+    Error control alone would pass such a kink too, but in many steps, and by a path that rounding decides.
+    """
+    end = float(step.duration)
+    for limit in range(TRAIN_ADHESION, len(band)):
+        early, late = _AT_KINK, end - _AT_KINK
+        if late <= early or not has_limit(train, band, mode, limit):
+            continue
+        before = _spare_at(train, band, segment, mode, direction, limit, step, early)
+        after = _spare_at(train, band, segment, mode, direction, limit, step, late)
+        if not before * after < -1e-6:  # Limits that are equal but for rounding make no kink.
+            continue
+        side, before, after = math.copysign(1.0, after), -abs(before), abs(after)
+        for attempt in range(40):
+            end = dense.next_guess(early, before, late, after, attempt)
+            value = side * _spare_at(train, band, segment, mode, direction, limit, step, end)
+            if abs(value) < 1e-12 * train.inertia:
+                break
+            early, before, late, after = dense.narrow(early, before, late, after, end, value)
+    return end
+
+
+@kernel
 def _end_at_event(step: Row, reach: float, low: float, high: float) -> float:
     """Shorten the step to its first event, and return the distance that it covers."""
     if step.c2 * dense.acceleration_at(step, step.duration) < 0.0:
@@ -112,9 +146,13 @@ def free_step(
     error = 0.0
     for _ in range(60):
         error = _dormand_prince(train, band, segment, mode, direction, step, attempt)
-        if error <= 1.0:
+        smooth = _time_to_kink(train, band, segment, mode, direction, step)
+        if smooth < attempt:
+            attempt = smooth
+        elif error <= 1.0:
             break
-        size = attempt = attempt * (0.8 * math.pow(error, -0.2) if error < 3e4 else 0.1)
+        else:
+            size = attempt = attempt * (0.8 * math.pow(error, -0.2) if error < 3e4 else 0.1)
     if attempt > 0.2 * size:  # A step that an event kept short says little about the next.
         size = attempt * (5.0 if error < 1e-4 else 0.85 * math.pow(error, -0.2))
     covered = _end_at_event(step, reach, low, high)

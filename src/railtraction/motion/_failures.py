@@ -47,7 +47,7 @@ def _runaway(run: Run) -> InfeasibleError:
     return InfeasibleError(
         f"The brakes cannot hold the train at {show(round(position, 1), POSITION)}: even from rest there it would "
         f"overrun the next limit or stop. They lack {_kilonewtons(max(lacking, 0.0))} at that place. "
-        "Raise Brake.force or Brake.adhesion, or lighten the train.",
+        "Raise Brake.force, the force on its shoes or Brake.adhesion, or lighten the train.",
         position=from_si(position, POSITION),
     )
 

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from railtraction._kernels.pieces import Pieces
 from railtraction.adhesion import AdhesionLaw
+from railtraction.braking import Shoes
 from railtraction.errors import InputError
 from railtraction.units._convert import Quantity, QuantityLike, from_si, show, to_si
 from railtraction.units._dimensions import ACCELERATION, FORCE, SPEED
@@ -43,7 +45,7 @@ class _Deceleration(
 
 @model
 class Brake(Model):
-    """The service brake of a whole train. Give `deceleration`, `force` or both; the tighter holds.
+    """The service brake of a whole train. Give `deceleration`, a `force` or `shoes`, or both; the tighter holds.
 
     Parameters
     ----------
@@ -51,6 +53,8 @@ class Brake(Model):
         The total rate, with slope and resistance included. In a list, each rate holds from its speed up.
     force : quantity, optional
         The most that the friction brake gives. The electric brake goes first and adds to it.
+    shoes : braking.Shoes, optional
+        In place of `force`, for a friction brake whose force changes with speed.
     adhesion : adhesion law, optional
         Limits all braking to the coefficient times the train's weight, and each electric brake to the
         coefficient times its adhesive weight.
@@ -64,9 +68,18 @@ class Brake(Model):
     _: KW_ONLY
     deceleration: _Deceleration = _Deceleration(None)
     force: MaybeMeasured = MaybeMeasured(FORCE, "not negative")
+    shoes: Part[Shoes | None] = Part(Shoes, "braking.Shoes(112, '20 kN', braking.Karwatzki('P10'))", None)
     adhesion: Part[AdhesionLaw | None] = Part(AdhesionLaw, "adhesion.Constant(0.15)", None)
     name: Name = Name()
 
     def __post_init__(self) -> None:
-        if self._si.deceleration is None and self._si.force is None:
+        if self._si.force is not None and self.shoes is not None:
+            raise InputError("Brake: force and shoes both describe the friction brake; give one of them")
+        if self._si.deceleration is None and self._friction() is None:
             raise InputError("Brake: give deceleration, like '0.6 m/s^2', or force, like '300 kN', or both")
+
+    def _friction(self) -> Pieces | None:
+        """The most that the friction brake gives by speed, or None for enough."""
+        if self.shoes is not None:
+            return self.shoes._pieces()
+        return None if self._si.force is None else Pieces.constant(self._si.force)

@@ -62,8 +62,7 @@ def _constants(vehicles: Sequence[Vehicle], brake: Brake, max_acceleration: floa
     train["max_speed"] = min(vehicle._si.max_speed or math.inf for vehicle in vehicles)
     train["max_acceleration"] = max_acceleration or math.inf
     train["auxiliary_power"] = sum(vehicle.drive._si.auxiliary_power for vehicle in vehicles if vehicle.drive)
-    train["friction"] = math.inf if brake._si.force is None else brake._si.force
-    train["brake_limited"] = brake._si.force is not None or brake.adhesion is not None
+    train["brake_limited"] = brake._friction() is not None or brake.adhesion is not None
     train["air"], train["tolerance"] = air, _TOLERANCE
     train["power_limit"], train["demand"], train["strip"] = math.inf, 1.0, True
     return train
@@ -75,8 +74,11 @@ def pack(vehicles: Sequence[Vehicle], brake: Brake, max_acceleration: float | No
     train = _constants(vehicles, brake, max_acceleration, air=running[2])
     top_speed = float(train["max_speed"][0]) if np.isfinite(train["max_speed"][0]) else None
     powered = [(vehicle, count) for vehicle, count in kinds if vehicle.drive]
-    braking = adhesion.pieces_of(brake.adhesion, top_speed) if brake.adhesion else _UNLIMITED
-    drives = [{**_laws(vehicle, count, top_speed), "brake_adhesion": braking} for vehicle, count in powered]
+    braking = {
+        "friction": brake._friction() or _UNLIMITED,
+        "brake_adhesion": adhesion.pieces_of(brake.adhesion, top_speed) if brake.adhesion else _UNLIMITED,
+    }
+    drives = [_laws(vehicle, count, top_speed) | braking for vehicle, count in powered]
     laws = [law for drive in drives for law in drive.values()]
     rate_starts, rates = np.array(brake._si.deceleration or [(0.0, math.inf)]).T
     joins = [] if np.array_equal(starting, running) else [STARTED]
