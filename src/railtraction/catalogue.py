@@ -14,6 +14,7 @@ A status says how well a law is sourced:
     Follows from mechanics alone.
 """
 
+import importlib
 import inspect
 import itertools
 from collections.abc import Callable
@@ -44,6 +45,7 @@ class Record:
 
 
 _RECORDS: dict[tuple[str, str], Record] = {}
+_LOADED_ON_USE = ("linear_motor",)  # The packages with laws that `import railtraction` leaves for later.
 
 
 def _catalogued(*entries: Record) -> Callable[[type[_Law]], type[_Law]]:
@@ -64,6 +66,8 @@ def _catalogued(*entries: Record) -> Callable[[type[_Law]], type[_Law]]:
 
 def records(family: str | None = None) -> tuple[Record, ...]:
     """The record of every law, grouped by family, or those of one family such as ``"adhesion"``."""
+    for package in _LOADED_ON_USE:
+        importlib.import_module(f"railtraction.{package}")
     every = sorted(_RECORDS.values(), key=lambda record: record.law)
     chosen = tuple(record for record in every if family in (None, record.law.split(".")[0]))
     if not chosen:

@@ -80,18 +80,11 @@ def test_netcdf_keeps_the_tables_the_inputs_and_the_version(tmp_path):
     assert seconds(again) == seconds(run)
 
 
-def test_a_run_is_never_repeated_in_another_way_of_driving(tmp_path):
+def test_a_run_is_repeated_in_its_own_way_of_driving(tmp_path):
     driving = rt.driving.SpeedCap(time="600 s")
     run = rt.simulate(train_k(), base_route(), driving=driving)
-    rt.io.export(run, tmp_path / "run.nc", inputs={"driving": driving})
+    rt.io.export(run, tmp_path / "run.nc")
     assert seconds(rt.simulate(**rt.io.load_inputs(tmp_path / "run.nc"))) == approx(600, abs=0.01)
-    # A run that knows only its motion must say that it lacks this input.
-    bare = rt.Run.__new__(rt.Run)
-    vars(bare).update(_train=run.train, _route=run.route, _motion=run._motion)
-    with pytest.warns(UserWarning, match="does not say what its 'driving' was"):
-        rt.io.export(bare, tmp_path / "run.nc")
-    with pytest.raises(rt.InputError, match="'driving' .*not known"):
-        rt.io.load_inputs(tmp_path / "run.nc")
 
 
 def test_a_supply_run(tmp_path):

@@ -7,7 +7,7 @@ from railtraction._version import __version__
 from railtraction.errors import InputError
 from railtraction.io._extras import extra
 from railtraction.io._netcdf import recorded, write_netcdf
-from railtraction.io._results import contents_of, tables_of, unknown_inputs
+from railtraction.io._results import contents_of, tables_of
 from railtraction.io._tabular import frame_of, write_text, write_workbook
 from railtraction.io._text import PathLike, path_of
 from railtraction.io._writing import replacing
@@ -90,8 +90,7 @@ def export(
     tables = tables_of(contents, table, units, several=kind in ("nc", "xlsx"))
     with replacing(path) as draft:
         if kind == "nc":
-            known = {**contents.inputs, **(inputs or {})}
-            attributes = {"railtraction_version": __version__, **recorded(known, unknown_inputs(result, known))}
+            attributes = {"railtraction_version": __version__, **recorded({**contents.inputs, **(inputs or {})})}
             write_netcdf(tables, attributes, draft)
         elif kind == "xlsx":
             write_workbook({name: frame_of(dataset) for name, dataset in tables.items()}, draft, __version__)

@@ -21,12 +21,9 @@ if TYPE_CHECKING:
 _INPUT, _UNSAVED = "input_", "unsaved_input_"
 
 
-def recorded(inputs: Mapping[str, Any], unknown: list[str]) -> dict[str, str]:
+def recorded(inputs: Mapping[str, Any]) -> dict[str, str]:
     """Each input as the text that `save` writes. One that cannot be saved must not cost the user the result."""
     attributes = {}
-    for name in unknown:
-        warn(f"the result does not say what its {name!r} was, so that is not kept; give inputs={{{name!r}: ...}}")
-        attributes[_UNSAVED + name] = "not known"
     for name, value in inputs.items():
         try:
             attributes[_INPUT + name] = (text_of if isinstance(value, Model) else text_of_setting)(value, name)
@@ -90,7 +87,7 @@ def load_inputs(path: PathLike) -> dict[str, Any]:
     inputs = {}
     for name, text in attributes.items():
         if name.startswith(_UNSAVED):
-            raise InputError(f"{path}: its input {name.removeprefix(_UNSAVED)!r} held code or was not known")
+            raise InputError(f"{path}: its input {name.removeprefix(_UNSAVED)!r} held code, so it was not kept")
         if name.startswith(_INPUT):
             document = parse(str(text), f"{path}: {name}")
             inputs[name.removeprefix(_INPUT)] = built(document) if is_saved(document) else document["value"].value

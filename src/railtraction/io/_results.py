@@ -3,7 +3,6 @@
 import dataclasses
 import math
 import sys
-import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -11,8 +10,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from pint.facets.plain import PlainQuantity
 
-from railtraction.errors import InputError, RailTractionError, RangeWarning, StallError
-from railtraction.motion import Run, simulate
+from railtraction.errors import InputError
+from railtraction.motion import Run
 from railtraction.units._convert import brief, from_si, is_data_array
 from railtraction.units._datasets import attributes, convert
 from railtraction.units._dimensions import ENERGY, LENGTH, POSITION, SPEED, TIME, Dimension
@@ -63,13 +62,12 @@ def _of_run(run: Any) -> Contents:
     inputs = {
         "train": run.train,
         "route": run.route,
+        "driving": run.driving,
         "mass_model": "strip" if motion.train["strip"][0] else "point",
         "start_speed": from_si(float(motion.start_speed), SPEED),
         "end_speed": from_si(float(motion.end_speed), SPEED) if math.isfinite(motion.end_speed) else None,
         "headwind": from_si(float(motion.train["headwind"][0]), SPEED),
     }
-    if hasattr(run, "driving"):
-        inputs["driving"] = run.driving
     if hasattr(run, "layout"):  # Over linear motors, a run is from rest to rest, and its layout drives it.
         inputs = {name: inputs[name] for name in ("train", "route", "mass_model", "headwind")}
         inputs |= {"layout": run.layout, "force": "stairs" if np.array_equal(*run._plan.total()) else "line"}
@@ -84,21 +82,6 @@ def _of_supply_run(run: Any) -> Contents:
     tables = {name: partial(getattr, run, name) for name in ("trains", "summary", "substations", "services", "totals")}
     settings = {"step": from_si(run._history.step, TIME), "coupled": run._history.coupled}
     return Contents({**tables, "summary": summary}, {"network": run.network, "timetable": run.timetable, **settings})
-
-
-def unknown_inputs(result: Any, inputs: Mapping[str, Any]) -> list[str]:
-    """What a run does not say of itself, so that its other inputs would give a different one."""
-    if type(result) is not Run or "driving" in inputs:
-        return []
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RangeWarning)
-            again = simulate(**_of_run(result).inputs)
-    except StallError as error:
-        again = error.run
-    except RailTractionError:
-        return ["driving"]
-    return [] if again is not None and again._motion.time == result._motion.time else ["driving"]
 
 
 def _plain(dataset: "xr.Dataset") -> "xr.Dataset":

@@ -8,6 +8,7 @@ import numpy as np
 from railtraction._kernels.accounts import total_work
 from railtraction._kernels.layout import Floats, Rows
 from railtraction._kernels.run import Motion
+from railtraction.driving import Strategy
 from railtraction.errors import InputError
 from railtraction.motion import _trajectory
 from railtraction.motion._results import Energy, Phase, StopTime, energy_of, kilometres
@@ -40,8 +41,8 @@ _PARTS = {"front": 0.0, "middle": 0.5, "rear": 1.0}
 class Run:
     """A train's journey over a route, as `simulate` returns it."""
 
-    def __init__(self, train: Train, route: Route, motion: Motion) -> None:
-        self._train, self._route, self._motion = train, route, motion
+    def __init__(self, train: Train, route: Route, motion: Motion, driving: Strategy | None = None) -> None:
+        self._train, self._route, self._motion, self._driving = train, route, motion, driving
 
     @property
     def train(self) -> Train:
@@ -52,6 +53,11 @@ class Run:
     def route(self) -> Route:
         """The route that it ran over."""
         return self._route
+
+    @property
+    def driving(self) -> Strategy | None:
+        """How it was driven. None over linear motors, where the track drives."""
+        return self._driving
 
     @property
     def time(self) -> Quantity:
@@ -220,7 +226,7 @@ class Run:
         return html_table(f"Run: {self._title}", self._summary())
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: vars(self)[name] for name in ("_train", "_route", "_motion")}
+        return {name: vars(self)[name] for name in ("_train", "_route", "_motion", "_driving")}
 
 
 def _require_few(samples: float) -> None:

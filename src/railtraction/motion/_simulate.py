@@ -66,9 +66,10 @@ def simulate(
     540.0
     """
     require(driving, Strategy, "driving", "driving.Fastest()")
-    run = finished(train, route, fastest_motion(set_up(train, route, mass_model, start_speed, end_speed, headwind)))
+    fastest = fastest_motion(set_up(train, route, mass_model, start_speed, end_speed, headwind))
+    run = finished(train, route, fastest, driving if type(driving) is Fastest else _FASTEST)
     if type(driving) is not Fastest:
-        run = finished(train, route, driving._drive(run._motion, calls_of(route)))
+        run = finished(train, route, driving._drive(fastest, calls_of(route)), driving)
     valid_to = train._packed.valid_to
     if valid_to < run._motion.train[0]["max_speed"] and run._top_speed > valid_to * (1 + 1e-9):
         message = (
@@ -82,9 +83,9 @@ def fastest_motion(setup: Setup) -> Motion:
     return Motion(setup.train, setup.bands, setup.start_speed, setup.end_speed, *run_fastest(*setup))
 
 
-def finished(train: Train, route: Route, motion: Motion) -> Run:
+def finished(train: Train, route: Route, motion: Motion, driving: Strategy = _FASTEST) -> Run:
     """The run, or the error that says why the train did not arrive."""
-    run = Run(train, route, motion)
+    run = Run(train, route, motion, driving)
     if motion.status != ARRIVED:
         raise failure(run)
     return run
