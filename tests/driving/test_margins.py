@@ -129,3 +129,11 @@ def test_a_strategy_is_an_ordinary_input(strategy, margin):
 def test_bad_arguments(arguments, message):
     with pytest.raises(rt.InputError, match=message):
         driving.Stretched(**arguments)
+
+
+@pytest.mark.parametrize("strategy", [driving.Stretched, driving.SpeedCap, driving.Coasting, driving.LeastEnergy])
+def test_a_narrow_dip_in_the_effort_is_not_passed_over(strategy):
+    speeds, forces = [0, 12, 12.1, 12.3, 12.4, 40], [200e3, 200e3, 60e3, 60e3, 200e3, 200e3]
+    train = train_k(effort=rt.traction.Table(rt.Q(speeds, "m/s"), rt.Q(forces, "N")))
+    samples = rt.simulate(train, base_route(), driving=strategy(margin="10 %")).sample(step="0.02 s")
+    assert (samples.tractive_effort <= np.interp(samples.speed, speeds, forces) + 1).all()

@@ -178,25 +178,32 @@ def _excess(
 
 
 @kernel
-def time_within(
-    train: Row, bands: Rows, segment: Row, mode: Integer, direction: float, side: float, step: Row
+def _time_within_band(
+    train: Row,
+    bands: Rows,
+    segment: Row,
+    mode: Integer,
+    direction: float,
+    side: float,
+    step: Row,
+    early: float,
+    late: float,
 ) -> float:
-    """How long a given motion asks for no more (`side` 1) or no less (-1) acceleration than `mode` gives."""
-    early, late = 0.0, float(step.duration)
+    """`time_within`, over a part of the step in which no law of speed has a kink."""
     after = _excess(train, bands, segment, mode, direction, side, step, late)
     if after <= 0.0 and step.c2 == 0.0 and segment.curve_bend == 0.0:
         return late  # At a steady speed the forces are straight lines, or the least of several.
     before = _excess(train, bands, segment, mode, direction, side, step, early)
     if after <= 0.0:
-        middle = _excess(train, bands, segment, mode, direction, side, step, 0.5 * late)
+        middle = _excess(train, bands, segment, mode, direction, side, step, 0.5 * (early + late))
         bend = before - 2.0 * middle + after
         peak = 0.5 if middle > 0.0 else 0.5 + 0.25 * (before - after) / bend
         if not (bend < 0.0 and 0.0 < peak < 1.0):
             return late
-        after = _excess(train, bands, segment, mode, direction, side, step, peak * late)
+        after = _excess(train, bands, segment, mode, direction, side, step, early + peak * (late - early))
         if after <= 0.0:
             return late
-        late *= peak
+        late = early + peak * (late - early)
     for attempt in range(100):
         time = dense.next_guess(early, before, late, after, attempt)
         value = _excess(train, bands, segment, mode, direction, side, step, time)
@@ -204,3 +211,21 @@ def time_within(
             return time
         early, before, late, after = dense.narrow(early, before, late, after, time, value)
     return late
+
+
+@kernel
+def time_within(
+    train: Row, bands: Rows, segment: Row, mode: Integer, direction: float, side: float, step: Row
+) -> float:
+    """How long a given motion asks for no more (`side` 1) or no less (-1) acceleration than `mode` gives."""
+    early, end_speed = 0.0, dense.speed_at(step, step.duration)
+    if abs(end_speed - step.speed) > 1e-6:  # Band by band, or a narrow dip in a law would be passed over.
+        way = 1 if end_speed > step.speed else -1
+        first, last = band_of(bands, step.speed + 1e-7 * way), band_of(bands, end_speed - 1e-7 * way)
+        for index in range(first, last, way):
+            late = dense.time_of(step, dense.SPEED, bands[index, 0].high if way > 0 else bands[index, 0].low)
+            kept = _time_within_band(train, bands, segment, mode, direction, side, step, early, late)
+            if kept < late:
+                return kept
+            early = late
+    return _time_within_band(train, bands, segment, mode, direction, side, step, early, float(step.duration))
