@@ -27,10 +27,12 @@ nb_merge_streams = True
 nb_output_stderr = "remove"  # The notice about compiling belongs to the build, not to the page.
 os.environ.pop("MPLBACKEND", None)  # Kernels must draw inline.
 
+default_role = "code"
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 napoleon_google_docstring = False
-napoleon_use_ivar = True
+napoleon_use_param = False  # Types such as "time of day" are words, not links.
+napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_rtype = False
 
 _NOTEBOOK = "---\nfile_format: mystnb\nkernelspec: {name: python3}\n---\n"
@@ -45,5 +47,11 @@ def _run_examples(app, name, source):
         source[0] = text if text.startswith("---") else _NOTEBOOK + text
 
 
+def _indexes_last(app, environment, names):
+    """A notebook can be offered for download only after it has been run."""
+    names.sort(key=lambda name: name.endswith("index"))
+
+
 def setup(app):
+    app.connect("env-before-read-docs", _indexes_last)
     app.connect("source-read", _run_examples)

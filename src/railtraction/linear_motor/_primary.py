@@ -70,7 +70,7 @@ class Primary(Model):
 
     @property
     def synchronous_speed(self) -> Quantity:
-        """The speed of the field: twice the pole pitch times the frequency."""
+        """The speed of the field, which is twice the pole pitch times the frequency."""
         return from_si(self._synchronous, SPEED)
 
     @property

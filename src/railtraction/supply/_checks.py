@@ -85,7 +85,7 @@ class Checks:
 
     @property
     def table(self) -> "pd.DataFrame":
-        """By check: `passed`, `value`, `limit`, `unit`, `time` in s, `position` in m, and `who`.
+        """Each check's `passed`, `value`, `limit`, `unit`, `time` in s, `position` in m, and `who`.
 
         A check of the whole line or the whole day has None for its time or position.
         """

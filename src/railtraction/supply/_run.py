@@ -81,7 +81,7 @@ class SupplyRun:
 
     @property
     def status(self) -> str:
-        """``"complete"``, or why it stopped: ``"collapse"``, ``"unfed"``, ``"stranded"`` or ``"unsettled"``."""
+        """``"complete"``, or else ``"collapse"``, ``"unfed"``, ``"stranded"`` or ``"unsettled"``."""
         return self._failure.status if self._failure else "complete"
 
     @cached_property
@@ -115,12 +115,12 @@ class SupplyRun:
 
     @cached_property
     def services(self) -> "xr.Dataset":
-        """A row for each service: `time`, `delay`, `energy`, `min_voltage`, `status`, `assumed_control` and more."""
+        """Each service's `time`, `delay`, `energy`, `min_voltage`, `status`, `assumed_control` and more."""
         return _history.services_of(self._history, self.timetable._schedule, self._failure)
 
     @cached_property
     def totals(self) -> "xr.Dataset":
-        """The whole network by time: `power`, `line_loss`, `substation_loss`, `stray_current` and `rail_potential`."""
+        """The network's `power`, `line_loss`, `substation_loss`, `stray_current` and `rail_potential`, by time."""
         return _history.totals_of(self._history, self.network)
 
     @cached_property
