@@ -2,15 +2,22 @@
 
 import dataclasses
 import shutil
-import subprocess
-import sys
 import time
 import tracemalloc
 
 import numpy as np
 
 import railtraction as rt
-from benchmarks.harness import HERE, MissingPeerError, Result, ask_peer, duration, faster, median_seconds, peer_python
+from benchmarks.harness import (
+    MissingPeerError,
+    Result,
+    ask_peer,
+    duration,
+    faster,
+    in_new_process,
+    median_seconds,
+    peer_python,
+)
 from benchmarks.peers import ngspice_run
 from railtraction import Q, supply
 from tests.supply.traffic import metro_network, metro_timetable
@@ -95,22 +102,15 @@ def _metro(length, end):
 
 
 def _day():
-    """Runs in a process of its own, so that the memory is that of this job."""
-    import resource
-
     _metro(6, "06:03")()
     job, begun = _metro(30, "24:00"), time.perf_counter()
     job()
-    seconds = time.perf_counter() - begun
-    print(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+    return time.perf_counter() - begun
 
 
 def metro_day():
     _metro(6, "06:03")()  # Compiling is not the day's memory.
-    command = [sys.executable, "-c", "from benchmarks.bench_supply import _day; _day()"]
-    seconds, memory = map(
-        float, subprocess.run(command, cwd=HERE.parent, capture_output=True, check=True).stdout.split()
-    )
+    seconds, memory = in_new_process(_day)
     case = "18 h of a 30 km metro, 720 services, coupled at 1 s"
     yield Result(case, duration(seconds), "real time", f"{18 * 3600 / seconds:,.0f}× faster", "5,000×")
     yield Result(f"{case}, memory of the process", f"{memory / 1e6:.0f} MB", "", "", "1 GB")

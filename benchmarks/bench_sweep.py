@@ -3,8 +3,6 @@
 import os
 import signal
 import statistics
-import subprocess
-import sys
 import threading
 import time
 
@@ -12,7 +10,7 @@ import numpy as np
 
 import railtraction as rt
 from benchmarks import cases
-from benchmarks.harness import HERE, MissingPeerError, Result, duration, faster, median_seconds
+from benchmarks.harness import MissingPeerError, Result, duration, faster, in_new_process, median_seconds
 
 
 def _sweep(side, workers=None):
@@ -44,21 +42,14 @@ def two_cores():
     yield faster("A case of a sweep, two cores", two, "one core", one, 1.7)
 
 
-def _print_peak_of_a_million():
-    import resource
-
+def _million():
     _sweep(1000)()
-    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
 
 
 def million_cases():
-    if sys.platform == "win32":
-        raise MissingPeerError("Windows has no `resource` module to tell the peak memory")
     _sweep(2)()  # Compiling is not part of it.
-    # A child's peak starts from its parent's size, so the process measured is the child of a small one.
-    relay = "import subprocess, sys; sys.exit(subprocess.call([sys.executable, '-m', 'benchmarks.bench_sweep']))"
-    done = subprocess.run([sys.executable, "-c", relay], cwd=HERE.parent, capture_output=True, check=True)
-    yield Result("A million cases, peak memory of the process", f"{int(done.stdout) / 1e6:.0f} MB", "", "", "1000 MB")
+    _, memory = in_new_process(_million)
+    yield Result("A million cases, peak memory of the process", f"{memory / 1e6:.0f} MB", "", "", "1 GB")
 
 
 def ctrl_c():
@@ -79,6 +70,3 @@ def ctrl_c():
 
 
 BENCHMARKS = [one_core, two_cores, million_cases, ctrl_c]
-
-if __name__ == "__main__":
-    _print_peak_of_a_million()

@@ -43,6 +43,21 @@ def faster(case, ours, peer_name, peer, target):
     return Result(case, duration(ours), f"{peer_name} {duration(peer)}", f"{peer / ours:.3g}× faster", f"{target}×")
 
 
+def in_new_process(job):
+    """What a function of a benchmark's module returns in a process of its own, and that process's peak bytes."""
+    if sys.platform == "win32":
+        raise MissingPeerError("Windows has no `resource` module to tell the peak memory")
+    program = (
+        f"import json, resource; from {job.__module__} import {job.__name__} as job; "
+        "print(json.dumps([job(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss]))"
+    )
+    # A child's peak starts from its parent's size, so the process measured is the child of a small one.
+    relay = "import subprocess, sys; sys.exit(subprocess.call([sys.executable, '-c', sys.argv[1]]))"
+    done = subprocess.run([sys.executable, "-c", relay, program], cwd=HERE.parent, capture_output=True, check=True)
+    answer, peak = json.loads(done.stdout)
+    return answer, peak * (1 if sys.platform == "darwin" else 1024)
+
+
 def peer_python(name, *requirements):
     """The interpreter of a peer's own environment, which is made on first use."""
     folder = HERE / ".peers" / name
