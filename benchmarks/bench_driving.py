@@ -2,27 +2,36 @@
 
 import functools
 import statistics
+from operator import itemgetter
 
 import railtraction as rt
 from benchmarks import cases
-from benchmarks.harness import Result, ask_peer, duration, faster, median_seconds, peer_python
+from benchmarks.harness import Result, ask_peer, faster, in_turn, median_seconds, peer_python
 from tests.driving import hard_lines
 
 _STEPS = 3000
 
 
-def least_energy():
-    questions = [case | {"intervals": 1200} for case in hard_lines.CASES.values()]
-    answers = ask_peer(peer_python("casadi", "casadi==3.8.2"), "casadi_least_energy.py", questions)
-    rows = []
-    for (name, case), peer in zip(hard_lines.CASES.items(), answers, strict=True):
-        if not peer["solved"]:
+def _beside_ipopt(name, case):
+    """Our seconds, the peer's, and the share by which our energy is higher."""
+    python, energies = peer_python("casadi", "casadi==3.8.2"), []
+    run = functools.partial(
+        rt.simulate, hard_lines.train_of(case), hard_lines.route_of(case), **hard_lines.options_of(case)
+    )
+
+    def peer_seconds():
+        (answer,) = ask_peer(python, "casadi_least_energy.py", [case | {"intervals": 1200}])
+        if not answer["solved"]:
             raise RuntimeError(f"IPOPT did not solve the line {name!r}")
-        run = functools.partial(
-            rt.simulate, hard_lines.train_of(case), hard_lines.route_of(case), **hard_lines.options_of(case)
-        )
-        ours = median_seconds(lambda run=run: run().energy)
-        rows.append((name, ours, peer["seconds"], run().energy.net.m_as("J") / peer["energy"] - 1))
+        energies.append(answer["energy"])
+        return answer["seconds"]
+
+    ours, peer = in_turn(lambda: median_seconds(lambda: run().energy), peer_seconds)
+    return ours, peer, run().energy.net.m_as("J") / energies[0] - 1
+
+
+def least_energy():
+    rows = [(name, *_beside_ipopt(name, case)) for name, case in hard_lines.CASES.items()]
     yield faster("Least energy, 40 km line", rows[0][1], "IPOPT", rows[0][2], 20)
     ours, peer = (statistics.median(row[column] for row in rows) for column in (1, 2))
     yield faster(f"Least energy, median of {len(rows)} lines", ours, "IPOPT", peer, 20)
@@ -32,7 +41,7 @@ def least_energy():
 
 def stepper():
     question = {"length": 100_000, "limit": 27.8, "steps": _STEPS}
-    peer = ask_peer(peer_python("sumo", "libsumo==1.28.0"), "sumo_step.py", question)
+    python = peer_python("sumo", "libsumo==1.28.0")
     train = rt.Stepper(cases.freight_train(), cases.hundred_km_line())
 
     def drive():
@@ -42,10 +51,12 @@ def stepper():
         if state.arrived or state.speed <= 0:
             raise RuntimeError("the train is not moving")
 
-    ours = median_seconds(drive) / _STEPS
-    for name, key in (("alone", "bare"), ("with a demand and a reading", "controlled")):
-        other = f"SUMO's step {name} {duration(peer[key])}"
-        yield Result("A step of the stepper", duration(ours), other, f"{peer[key] / ours:.3g}× faster", "1×")
+    ours, bare, controlled = in_turn(
+        lambda: median_seconds(drive) / _STEPS,
+        lambda: itemgetter("bare", "controlled")(ask_peer(python, "sumo_step.py", question)),
+    )
+    for name, peer in (("alone", bare), ("with a demand and a reading", controlled)):
+        yield faster("A step of the stepper", ours, f"SUMO's step {name}", peer, 1)
 
 
 BENCHMARKS = [least_energy, stepper]

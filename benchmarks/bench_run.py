@@ -6,20 +6,24 @@ import sys
 import tempfile
 import time
 import tracemalloc
+from operator import itemgetter
 
 import numpy as np
 
 import railtraction as rt
 from benchmarks import cases
-from benchmarks.harness import Result, duration, faster, median_seconds
+from benchmarks.harness import Result, duration, faster, in_turn, median_seconds
 
 
 def _beside_altrios(name, route, target):
-    train, peer = cases.freight_train(), cases.altrios_on(route)
-    ours = median_seconds(lambda: rt.simulate(train, route).time)
-    yield faster(f"Running time, {name}", ours, "ALTRIOS", peer["summary"], target)
-    ours = median_seconds(lambda: rt.simulate(train, route).trajectory)
-    yield faster(f"With trajectory, {name}", ours, "ALTRIOS", peer["history"], 3)
+    train = cases.freight_train()
+    bare, full, summary, history = in_turn(
+        lambda: median_seconds(lambda: rt.simulate(train, route).time),
+        lambda: median_seconds(lambda: rt.simulate(train, route).trajectory),
+        lambda: itemgetter("summary", "history")(cases.altrios_on(route)),
+    )
+    yield faster(f"Running time, {name}", bare, "ALTRIOS", summary, target)
+    yield faster(f"With trajectory, {name}", full, "ALTRIOS", history, 3)
 
 
 def hundred_km():

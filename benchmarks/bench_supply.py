@@ -15,6 +15,7 @@ from benchmarks.harness import (
     duration,
     faster,
     in_new_process,
+    in_turn,
     median_seconds,
     peer_python,
 )
@@ -49,17 +50,28 @@ def beside_power_grid_model():
     network, (positions, powers) = _line(reversible=True), (each[:500] for each in _trains())
     case = {"voltage": 1650.0, "resistance": 0.025, "line": 0.046e-3, "positions": positions.tolist()}
     case |= {"powers": powers.tolist(), "substations": [each.position.m for each in network.substations]}
-    peer = ask_peer(peer_python("power-grid-model", "power-grid-model>=1.12,<2"), "power_grid_model_run.py", case)
-    ours = network.solve_many(Q(positions, "m"), power=Q(powers, "W")).load_voltage.values
-    if np.abs(ours - peer["voltages"]).max() > 0.01:
-        raise RuntimeError("power-grid-model and railtraction differ by over 10 mV: not the same job")
+    python = peer_python("power-grid-model", "power-grid-model>=1.12,<2")
+    voltages = network.solve_many(Q(positions, "m"), power=Q(powers, "W")).load_voltage.values
+
+    def peer_seconds():
+        answer = ask_peer(python, "power_grid_model_run.py", case)
+        if np.abs(voltages - answer["voltages"]).max() > 0.01:
+            raise RuntimeError("power-grid-model and railtraction differ by over 10 mV: not the same job")
+        return answer["seconds"]
+
+    peer, same, diodes, two_tracks = in_turn(
+        peer_seconds,
+        lambda: _seconds_each(network),
+        lambda: _seconds_each(_line(), control=CONTROL),
+        lambda: _seconds_each(_line(tracks=2), control=CONTROL),
+    )
     for name, seconds, target in (
-        ("the peer's circuit", _seconds_each(network), "30×"),
-        ("diodes and voltage control", _seconds_each(_line(), control=CONTROL), "30×"),
-        ("two tracks with their rails, twice the peer's nodes", _seconds_each(_line(tracks=2), control=CONTROL), ""),
+        ("the peer's circuit", same, "30×"),
+        ("diodes and voltage control", diodes, "30×"),
+        ("two tracks with their rails, twice the peer's nodes", two_tracks, ""),
     ):
         title = f"Snapshot of 10 substations and 20 trains, {name}"
-        yield faster(title, seconds, "power-grid-model", peer["seconds"], 30)._replace(target=target)
+        yield faster(title, seconds, "power-grid-model", peer, 30)._replace(target=target)
 
 
 def beside_ngspice():
@@ -78,10 +90,12 @@ def beside_ngspice():
     if np.abs(ngspice_run.solve(*netlist)[0] - network.solve(loads).load_voltage.m).max() > 0.01:
         raise RuntimeError("ngspice and railtraction differ by over 10 mV: not the same job")
     # The difference leaves out starting ngspice and reading the netlist.
-    once, often = (
-        median_seconds(lambda count=count: ngspice_run.solve(*netlist, count), least=3) for count in (1, 301)
+    once, often, ours = in_turn(
+        lambda: median_seconds(lambda: ngspice_run.solve(*netlist, 1), least=3),
+        lambda: median_seconds(lambda: ngspice_run.solve(*netlist, 301), least=3),
+        lambda: _seconds_each(network, control=CONTROL),
     )
-    ours, peer = _seconds_each(network, control=CONTROL), (often - once) / 300
+    peer = (often - once) / 300
     yield Result(
         "Snapshot on two tracks", duration(ours), f"ngspice {duration(peer)}", f"{peer / ours:.3g}× faster", ""
     )
@@ -128,7 +142,9 @@ def _cost(length, end):
 
 
 def growth():
-    short, long = (_seconds_each(_line(scale, tracks=2), scale, control=CONTROL) for scale in (1, 10))
+    short, long = in_turn(
+        *(lambda scale=scale: _seconds_each(_line(scale, tracks=2), scale, control=CONTROL) for scale in (1, 10))
+    )
     yield Result("Snapshot of 300 km", duration(long), f"30 km {duration(short)}", f"{long / short:.1f}×", "10×")
     base = _cost(30, "07:30")
     for case, other in (("300 km of metro", _cost(300, "07:30")), ("Ten times the services", _cost(30, "21:00"))):

@@ -2,7 +2,6 @@
 
 import os
 import signal
-import statistics
 import threading
 import time
 
@@ -10,7 +9,7 @@ import numpy as np
 
 import railtraction as rt
 from benchmarks import cases
-from benchmarks.harness import MissingPeerError, Result, duration, faster, in_new_process, median_seconds
+from benchmarks.harness import MissingPeerError, Result, duration, faster, in_new_process, in_turn, median_seconds
 
 
 def _sweep(side, workers=None):
@@ -27,18 +26,16 @@ def _sweep(side, workers=None):
 
 
 def one_core():
-    peer = cases.altrios_on(cases.hundred_km_line())["summary"]
-    ours = median_seconds(_sweep(100, workers=1)) / 100**2
+    job, line = _sweep(100, workers=1), cases.hundred_km_line()
+    ours, peer = in_turn(lambda: median_seconds(job, least=3) / 100**2, lambda: cases.altrios_on(line)["summary"])
     yield faster("A case of a sweep, one core", ours, "ALTRIOS", peer, 100)
 
 
 def two_cores():
     if (os.cpu_count() or 1) < 2:
         raise MissingPeerError("this machine has one core")
-    # In turn, so that a change in the machine's pace falls on both.
     jobs = _sweep(150, workers=1), _sweep(150, workers=2)
-    rounds = [[median_seconds(job, budget=0, least=1) / 150**2 for job in jobs] for _ in range(5)]
-    one, two = map(statistics.median, zip(*rounds, strict=True))
+    one, two = in_turn(*(lambda job=job: median_seconds(job, budget=0, least=1) / 150**2 for job in jobs))
     yield faster("A case of a sweep, two cores", two, "one core", one, 1.7)
 
 

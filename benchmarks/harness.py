@@ -8,6 +8,8 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 HERE = Path(__file__).parent
 
 
@@ -32,6 +34,15 @@ def median_seconds(function, budget=0.5, least=9):
         function()
         times.append(time.perf_counter() - begun)
     return statistics.median(times)
+
+
+def in_turn(*measurements, rounds=5):
+    """The median of each figure that the measurements return, alone or in a list.
+
+    They take turns, so that a change in the machine's pace falls on all.
+    """
+    table = [np.hstack([measure() for measure in measurements]) for _ in range(rounds)]
+    return np.median(table, axis=0).tolist()
 
 
 def duration(seconds):
