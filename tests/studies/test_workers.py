@@ -1,6 +1,5 @@
 """Processes, threads, clusters, progress and Ctrl-C."""
 
-import functools
 import multiprocessing
 import os
 import signal
@@ -130,16 +129,13 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_lost(client, monkey
 
     def here_and_there(call, *arguments, **axes):
         local = call(*arguments, **axes)
-        # numba 0.60 may round a last digit differently in code that it has just compiled and in code from its cache.
-        unshared = client.submit(functools.partial(call, *arguments, **axes), pure=False).result(PATIENCE)
-        xr.testing.assert_allclose(unshared, local, rtol=1e-15, atol=0)
         assert {"ok"} < set(local.status.values.flat)
         with monkeypatch.context() as patch:
             client.wait_for_workers(2, timeout=PATIENCE)
             killed = lose_a_worker_midway(client, patch)
             remote = call(*arguments, client=client, **axes)
         assert killed[0] not in client.run(os.getpid).values()
-        xr.testing.assert_identical(remote, unshared)
+        xr.testing.assert_identical(remote, local)
 
     routes = {"up": LINE, "down": LINE.reversed()}
     here_and_there(rt.sweep, TRAIN, routes, mass_factor=np.linspace(0.5, 9, 2000), headwind=CASES["headwind"])

@@ -19,7 +19,6 @@ from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_FUSED = {"contract"}  # Only fused multiply-add: the kernels rely on infinities and on the order of sums.
 _FOLDER = Path(__file__).parent
 _IMPORT = re.compile(r"^\s*(?:from|import)\s[^(\n]*(?:\([^)]*\))?", re.MULTILINE)
 
@@ -77,7 +76,8 @@ class _NoCache(caching.NullCache):  # type: ignore[misc]
 
 def _compile(function: Function, **options: bool) -> Function:
     # parallel=True is avoided: it kills forked children and aborts threaded callers.
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, fastmath=_FUSED, **options)(function)
+    # So is all fastmath: even fused multiply-add rounds differently in fresh code and in code from the cache.
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     try:
         compiled._cache = _Cache(function)
     except (RuntimeError, KeyError):  # Nowhere to write, or no source file to take the hash of.
@@ -102,4 +102,4 @@ def allocating(function: Function) -> Function:
 
 def formula(function: Function) -> Function:
     """Let kernels call a plain function, which Python also runs on arrays without compiling."""
-    return cast(Function, register_jitable(error_model="numpy", fastmath=_FUSED, forceinline=True)(function))
+    return cast(Function, register_jitable(error_model="numpy", forceinline=True)(function))

@@ -42,7 +42,10 @@ def plot_energy_curve(
         origin = along(times[0]) - margins[0] / slope
         top = ax.secondary_xaxis(
             "top",
-            (lambda time: (np.asarray(time) - origin) * slope, lambda margin: origin + np.asarray(margin) / slope),
+            functions=(
+                lambda time: (np.asarray(time) - origin) * slope,
+                lambda margin: origin + np.asarray(margin) / slope,
+            ),
         )
         top.set_xlabel("Margin [%]")
     title = " on ".join(str(curve.attrs[key]) for key in ("train", "route") if key in curve.attrs)
