@@ -353,3 +353,23 @@ def test_the_change_from_a_limit_to_full_power_is_located(limit):
     run = rt.simulate(train_k(effort=traction.ConstantPower("900 kN", "2 MW"), **limit), base_route())
     assert (run.phases[0].end_time.m, run.phases[0].end.m) == approx((50, 100 + 1400 / 3), rel=1e-8)
     assert np.abs(run._motion.steps["end_speed"] - 10).min() < 1e-5
+
+
+def test_unlike_drives_draw_by_their_shares_of_the_effort_as_those_change():
+    drives = [(200e3, 1e6, 0.9), (100e3, 1.5e6, 0.4)]
+    vehicles = [
+        rt.Vehicle(
+            mass="200 t",
+            length=0,
+            resistance=rt.resistance.Quadratic(0),
+            drive=rt.Drive(effort=rt.traction.ConstantPower(rt.Q(force, "N"), rt.Q(power, "W")), efficiency=efficiency),
+        )
+        for force, power, efficiency in drives
+    ]
+
+    def drawn_per_speed(speed):
+        efforts = [min(force, power / speed) for force, power, _ in drives]
+        return 400e3 * speed * (efforts[0] / 0.9 + efforts[1] / 0.4) / sum(efforts)
+
+    run = rt.simulate(rt.Train(vehicles, brake=rt.Brake(deceleration="0.5 m/s^2")), base_route())
+    assert run.energy.drawn.m_as("J") == approx(quad(drawn_per_speed, 0, 20, points=[5, 15])[0], rel=1e-8)

@@ -10,7 +10,7 @@ import numpy as np
 
 from railtraction._kernels import dense, forces
 from railtraction._kernels.jit import allocating, inlined, kernel
-from railtraction._kernels.layout import DWELL, HOLD, WAYSIDE, WORK, Row, Rows
+from railtraction._kernels.layout import DWELL, HOLD, POWER, WAYSIDE, WORK, Row, Rows
 
 Terms = tuple[float, float, float, float, float, float]
 
@@ -22,6 +22,8 @@ _COARSE = np.array([1, 0, 5, 0, 5, 0, 1]) / 12
 _ODD = 0.01 * np.array(
     [-7 / 15, 0.8 * math.sqrt(1.5), -math.sqrt(5) / 3, 0, math.sqrt(5) / 3, -0.8 * math.sqrt(1.5), 7 / 15]
 )
+_GAUSS_NODES = 0.5 + 0.5 * np.array([-math.sqrt(0.6), 0, math.sqrt(0.6)])
+_GAUSS_WEIGHTS = np.array([5, 8, 5]) / 18
 
 
 @inlined
@@ -79,8 +81,21 @@ def _size(terms: Terms) -> float:
 
 
 @kernel
+def _smooth_work_of(train: Row, bands: Rows, segment: Row, step: Row) -> Terms:
+    """Gauss's rule, of order six. It serves where each force shows in the motion, whose steps are of order five."""
+    work = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    for node in range(len(_GAUSS_NODES)):
+        time = step.duration * _GAUSS_NODES[node]
+        distance = step.duration * _GAUSS_WEIGHTS[node] * dense.speed_at(step, time)
+        work = _plus(work, forces_at(train, bands, segment, step, time), distance)
+    return work
+
+
+@kernel
 def _work_of(train: Row, bands: Rows, segment: Row, step: Row) -> Terms:
     """Adaptive quadrature, since the share of each brake has kinks that the motion does not show."""
+    if step.mode == POWER and train.max_acceleration == math.inf:
+        return _smooth_work_of(train, bands, segment, step)
     total = nothing = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     done, share, allowed = 0.0, 1.0, 0.0
     while done < 1.0:
