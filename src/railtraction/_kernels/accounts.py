@@ -80,7 +80,7 @@ def _size(terms: Terms) -> float:
     return abs(terms[1]) + abs(terms[2]) + abs(terms[4]) + abs(terms[5])
 
 
-@kernel
+@inlined
 def _smooth_work_of(train: Row, bands: Rows, segment: Row, step: Row) -> Terms:
     """Gauss's rule, of order six. It serves where each force shows in the motion, whose steps are of order five."""
     work = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)

@@ -171,7 +171,7 @@ def applied_force(
     return force
 
 
-@kernel
+@inlined
 def acceleration(train: Row, band: Rows, segment: Row, mode: Integer, position: float, speed: float) -> float:
     opposing = opposing_force(train, band, segment, position, speed)
     return float(
