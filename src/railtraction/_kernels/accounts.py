@@ -93,7 +93,7 @@ def _smooth_work_of(train: Row, bands: Rows, segment: Row, step: Row) -> Terms:
 
 @kernel
 def _work_of(train: Row, bands: Rows, segment: Row, step: Row) -> Terms:
-    """Adaptive quadrature, since the share of each brake has kinks that the motion does not show."""
+    """Adaptive quadrature where the motion can hide a force: in the brakes' shares, or under an acceleration limit."""
     if step.mode == POWER and train.max_acceleration == math.inf:
         return _smooth_work_of(train, bands, segment, step)
     total = nothing = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)

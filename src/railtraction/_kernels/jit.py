@@ -76,7 +76,8 @@ class _NoCache(caching.NullCache):  # type: ignore[misc]
 
 def _compile(function: Function, **options: bool) -> Function:
     # parallel=True is avoided: it kills forked children and aborts threaded callers.
-    # So is all fastmath: even fused multiply-add rounds differently in fresh code and in code from the cache.
+    # So is all fastmath: the kernels rely on infinities and on the order of sums, and even fused multiply-add
+    # rounds differently in fresh code and in code from the cache.
     compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     try:
         compiled._cache = _Cache(function)
