@@ -105,4 +105,6 @@ def decode(data: bytes, path: PathLike, encoding: str | None = None) -> str:
         text = _western(data, path)
     if "\0" in text:
         raise InputError(f"{path}: is not text in a known encoding; save it as UTF-8")
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+    if "\r" in text:  # To look for one letter is many times as quick as for two.
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\ufeff", "").rstrip("\x1a")

@@ -37,10 +37,12 @@ def first_trough(values: Floats) -> int:
 
 def worst_rms(edges: Floats, values: Floats, window: float) -> tuple[float, float]:
     """The highest r.m.s. over any window of values that hold from edge to edge, and when that window starts."""
-    window = min(window, edges[-1] - edges[0])
-    heat = np.r_[0.0, np.cumsum(values * values * np.diff(edges))]
+    heats = values * values * np.diff(edges)
+    if window >= edges[-1] - edges[0]:
+        return math.sqrt(heats.sum() / (edges[-1] - edges[0])), float(edges[0])
+    heat = np.r_[0.0, np.cumsum(heats)]
     # The worst window starts or ends on an edge.
-    starts = np.clip(np.r_[edges, edges - window], edges[0], max(edges[0], edges[-1] - window))
+    starts = np.clip(np.r_[edges, edges - window], edges[0], edges[-1] - window)
     heats = np.interp(starts + window, edges, heat) - np.interp(starts, edges, heat)
     return math.sqrt(max(0.0, heats.max()) / window), float(starts[first_peak(heats)])
 
