@@ -2,13 +2,14 @@
 
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import railtraction as rt
-from benchmarks.harness import Result, duration
+from benchmarks.harness import Result, duration, in_turn
 
 ROWS = 1_000_000
 LINEAR = "about 10×"
@@ -85,7 +86,7 @@ def a_million_rows():
     with tempfile.TemporaryDirectory() as folder:
         table, path = survey(ROWS), Path(folder, "line.csv")
         writing = seconds(as_csv, table, path)
-        ours, theirs = seconds(rt.io.read_route, path), seconds(pd.read_csv, path)
+        ours, theirs = in_turn(*(partial(seconds, read, path) for read in (rt.io.read_route, pd.read_csv)), rounds=4)
         yield beside_pandas("Route from CSV", ours, theirs, "pandas, without units or checks", "at most 10×")
         ours = seconds(rt.io.save, rt.io.read_route(path), Path(folder, "line.yaml"))
         yield beside_pandas("Route saved and read back", ours, writing, "pandas writing CSV", "at most 4×")

@@ -43,7 +43,7 @@ def two_cores():
             answers.append(job(workers))
             return time.perf_counter() - begun
 
-        one, two = in_turn(lambda: seconds(1), lambda: seconds(2), rounds=3)
+        one, two = in_turn(lambda: seconds(1), lambda: seconds(2), rounds=7)
         if any(answer != answers[0] for answer in answers):
             raise RuntimeError(f"{case}: the answer depends on the threads")
         yield Result(

@@ -31,7 +31,8 @@ _COMPILING = "from railtraction._kernels.jit import stop_interpreting; stop_inte
 
 
 def _python(cache, *arguments, source=HERE.parent / "src"):
-    environment = os.environ | {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(source)}
+    """Python's own bytecode is kept, as it is in an installed package."""
+    environment = os.environ | {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(source), "PYTHONDONTWRITEBYTECODE": ""}
     return subprocess.run([sys.executable, *arguments], env=environment, check=True, capture_output=True).stdout
 
 
