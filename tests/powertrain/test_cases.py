@@ -237,3 +237,13 @@ def test_a_slippery_patch_amid_steps_at_full_power_burns_less():
     run = rt.simulate(train, _undulating(adhesion_factor=factors), start_speed="15 m/s")
     assert run.trajectory.sel(time=slice(0, 500)).power.min() < 0.95e6
     assert run.consumption.fuel_energy.m == approx(run.energy.traction.m / 0.4, rel=1e-7)
+
+
+def test_a_table_with_one_power_at_all_its_points_has_more_between_them():
+    """Without resistance, the work is the kinetic energy at the line speed."""
+    speeds = np.arange(10, 45, 0.25)
+    effort = rt.traction.Table(Q(np.r_[0, speeds], "m/s"), Q(np.r_[3e5, 3e6 / speeds], "N"))
+    drive = rt.Drive(effort=effort, efficiency=1, sources=[Engine("9 MW", fuel=DIESEL, efficiency=0.4)])
+    vehicle = rt.Vehicle(mass="200 t", length=0, resistance=rt.resistance.Quadratic(0), drive=drive)
+    run = rt.simulate(rt.Train([vehicle], brake=rt.Brake(deceleration="0.5 m/s^2")), LINE)
+    assert run.consumption.fuel_energy.m == approx(0.5 * 200e3 * 40**2 / 0.4, rel=1e-7)

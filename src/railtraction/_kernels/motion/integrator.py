@@ -80,6 +80,12 @@ def _try_step(
 
 
 @inlined
+def _growth(error: float) -> float:
+    """The next size over the last. It is near the usual 0.9·error^(-1/5), and two roots are quicker than a power."""
+    return 1.0 / (math.sqrt(math.sqrt(error)) + 0.1) if error < 1e4 else 0.1
+
+
+@inlined
 def _time_to_event(speed: float, rate: float, reach: float, low: float, high: float) -> float:
     """A little more than the time to the next edge, so that the step passes it without straying far."""
     steady = reach / speed
@@ -189,9 +195,9 @@ def free_step(
         elif error <= 1.0:
             break
         else:
-            size = attempt = attempt * (0.8 * math.pow(error, -0.2) if error < 3e4 else 0.1)
+            size = attempt = attempt * _growth(error)
     if attempt == size:  # A step that an event kept short says little about the next.
-        size = attempt * (5.0 if error < 1e-4 else 0.85 * math.pow(error, -0.2))
+        size = attempt * _growth(error)
     covered = _end_at_event(step, reach, low, high)
     step.end = boundary if covered >= reach else step.position + direction * covered
     step.mode = mode

@@ -101,9 +101,11 @@ def _steady_steps(
         if segment.formation != first.formation or segment.powered != first.powered:
             break
         load_buses(train, bands, segment, step, buses, maps, step.duration, points[2])
-        if count:
-            load_buses(train, bands, segment, step, buses, maps, 0.0, points[1])
-        if not _same_loads(points[0], points[2]) or (count and not _same_loads(points[0], points[1])):
+        if not _same_loads(points[0], points[2]):
+            break
+        # A table of effort can have the same power at each of its points, and more between them.
+        load_buses(train, bands, segment, step, buses, maps, 0.5 * step.duration, points[2])
+        if not _same_loads(points[0], points[2]):
             break
         count, duration = count + 1, duration + step.duration
     return (count, duration) if count else (1, steps[0].duration)
