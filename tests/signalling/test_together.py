@@ -15,6 +15,7 @@ from tests.signalling.lines import every, seconds
 TRAIN = rt.examples.regional_train()
 SHORT = dataclasses.replace(TRAIN, vehicles=TRAIN.vehicles[:3])
 STOPS = [rt.Stop("4 km", dwell="30 s", name="Market"), rt.Stop("9 km", dwell="20 s", name="Mill")]
+STORAGE = supply.Storage("9 km", capacity="20 kWh", power="1 MW", charge_above="3100 V", discharge_below="2900 V")
 SYSTEMS = [
     FixedBlock(every(1400, 13_000), sighting="200 m"),
     CabSignals(every(700, 13_000)),
@@ -100,6 +101,26 @@ def test_on_an_alternating_supply_with_a_neutral_section():
     table, delays = at_intervals(service_of("aligned", SYSTEMS[1]), 200, 3), {(0, "Mill"): "6 min"}
     run = supply.simulate(network, table, delays=delays)
     assert run.services.delay.values == pytest.approx(table.simulate(delays=delays).services.delay.values, abs=5)
+
+
+@pytest.mark.parametrize("alternating", [False, True])
+def test_the_delay_that_a_weak_supply_adds_with_its_equipment(alternating):
+    def delay_on(weakness):
+        ohms, volts = rt.Q(weakness, "ohm/km"), "25 kV" if alternating else "3 kV"
+        line = {"contact_resistance": ohms, "rail_resistance": 0, "storage": [STORAGE]}
+        if alternating:
+            line = {"frequency": "50 Hz", "conductors": supply.Conductors(40 * ohms, 40 * ohms)}
+        substations = [supply.Substation(0, no_load_voltage=volts)]
+        network = supply.Network(
+            nominal_voltage=volts, length="13 km", substations=substations, contact_rating="1 kA", **line
+        )
+        run = supply.simulate(network, table, delays={(0, "Mill"): "6 min"})
+        return run.services.delay.values, run.check(max_delay="1 s").table.value["delay"]
+
+    table = at_intervals(service_of("aligned", SYSTEMS[1]), 200, 3)
+    (perfect, none), (weak, added) = delay_on(1e-5), delay_on(0.08)
+    assert none == 0
+    assert added == pytest.approx((weak - perfect).max(), abs=1e-6) and added > 1
 
 
 def test_a_train_that_will_be_lengthened_keeps_the_block_behind_it():

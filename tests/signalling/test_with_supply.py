@@ -10,7 +10,7 @@ from railtraction import powertrain, supply
 from railtraction.operation import RandomDelays
 from railtraction.signalling import CabSignals, FixedBlock, MovingBlock, headway
 from tests.signalling.lines import every, line, seconds, timetable
-from tests.signalling.test_random_days import assert_kept_apart, random_timetable
+from tests.signalling.test_random_days import DRIVING, TRAINS, assert_kept_apart, random_line, random_timetable
 
 pytestmark = pytest.mark.filterwarnings("ignore:the signal at:railtraction.RangeWarning")
 TRAIN, STOPS = (
@@ -68,6 +68,31 @@ def test_on_a_strong_supply_delays_and_energy_are_those_without_one(system, step
     taken = run.services.energy.values[2:] - run.services.dissipated.values[2:]
     assert taken == pytest.approx([alone.run(each).energy.net.m for each in range(2, 5)], rel=0.02)
     assert run.check().passed  # The delay is not the supply's.
+
+
+def _added_delay(run):
+    return run.check().table.value["delay"]
+
+
+@pytest.mark.parametrize("seed", [300, 305, 323, 324])
+def test_a_perfect_supply_adds_no_delay_to_a_crowded_single_line(seed):
+    """Late trains run faster than their plans, and each of their many waits is a step or two out."""
+    random, delays = np.random.default_rng(seed), RandomDelays("4 min", share=0.5, dwell="10 s", seed=seed)
+    options = {"headway": "5 min", "start": 0, "end": "40 min", "layover": 0, "track": 0, "driving": DRIVING[seed % 3]}
+    run = supply.simulate(
+        network(), rt.Timetable.shuttle(TRAINS[seed % 4], random_line(random), **options), delays=delays
+    )
+    assert run.services.delay.max() > 300
+    assert _added_delay(run) == 0
+
+
+def test_the_delay_that_the_supply_adds_is_that_over_a_perfect_one():
+    table, delays = peak(SYSTEMS[0]), {(1, "Market"): "8 min"}
+    weak, perfect = (supply.simulate(each, table, delays=delays) for each in (network(0.1, places=(0, 15)), network()))
+    added = float((weak.services.delay - perfect.services.delay).max())
+    assert added > 2
+    assert _added_delay(weak) == pytest.approx(added, abs=1e-6)
+    assert not weak.check(max_delay=seconds(added - 0.1)).passed
 
 
 def test_a_train_slowed_by_low_voltage_holds_up_the_one_behind():

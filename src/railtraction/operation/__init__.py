@@ -28,7 +28,7 @@ from railtraction.operation._paths import (
 from railtraction.operation._service import Section, Service, TableService, Track as Track, ends_of as ends_of
 from railtraction.operation._signals import Tables as Tables
 from railtraction.operation._timetable import Timetable, schedule_of as schedule_of, tables_of as tables_of
-from railtraction.operation._timetable_run import Hindrance, TimetableRun, run_alone as run_alone
+from railtraction.operation._timetable_run import Hindrance, TimetableRun
 from railtraction.operation._totals import TimetableEnergy, chains_of as chains_of
 from railtraction.operation._tracks import is_signalled as is_signalled
 from railtraction.operation._workings import Working

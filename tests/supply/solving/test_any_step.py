@@ -9,7 +9,7 @@ from pytest import approx
 
 import railtraction as rt
 from railtraction import Q, supply
-from railtraction.supply import _simulate
+from railtraction.supply._solving import loop
 from tests.supply.circuits import CONTROL
 from tests.supply.traffic import metro_network, metro_timetable, metro_train
 
@@ -175,7 +175,7 @@ def test_halving_the_step_on_random_systems(seed):
 
 
 def test_too_large_a_simulation_is_refused_before_anything_is_laid_out(monkeypatch):
-    monkeypatch.setattr(_simulate, "pack", None)
+    monkeypatch.setattr(loop, "pack", None)
     given = metro_network(), metro_timetable(end="12:00")
     tracemalloc.start()
     with pytest.raises(rt.InputError, match="step.*4 GB"):
@@ -186,8 +186,16 @@ def test_too_large_a_simulation_is_refused_before_anything_is_laid_out(monkeypat
 
 
 def test_the_limit_on_size_holds_for_late_trains_too(monkeypatch):
-    monkeypatch.setattr(_simulate, "_MOST_VALUES", 14_000)
+    monkeypatch.setattr(loop, "_MOST_VALUES", 14_000)
     timetable = alone(unit(), rt.Route(length="10 km", speed_limits="100 km/h"))
     assert supply.simulate(network("10 km"), timetable).status == "complete"
     with pytest.raises(rt.InputError, match="step.*give a longer one"):
         supply.simulate(network("10 km", ohms=8), timetable)
+
+
+@pytest.mark.parametrize("grip", [{"rack": [(0, "3 km")]}, {"adhesion_factor": 3}])
+def test_a_train_with_more_grip_than_usual_has_the_current_for_it(grip):
+    """On plain rails it could use only 59 kN, and so a third of the power."""
+    train, route = unit(adhesion=rt.adhesion.Constant(0.03)), rt.Route(length="3 km", speed_limits="15 m/s", **grip)
+    run = supply.simulate(network("3 km", ohms=0), alone(train, route))
+    assert float(run.services.delay[0]) == approx(0, abs=1e-6)

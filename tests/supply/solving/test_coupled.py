@@ -11,7 +11,7 @@ from scipy.integrate import solve_ivp
 
 import railtraction as rt
 from railtraction import Q, operation, supply
-from railtraction.supply import _simulate
+from railtraction.supply._solving import loop
 from tests.builders import base_route, train_k
 from tests.operation.manson import freight
 from tests.supply.circuits import CONTROL, line
@@ -281,9 +281,9 @@ def test_bad_input(call, words):
 
 def test_python_regains_control_often(monkeypatch, capsys):
     """That is where the bar moves and Ctrl-C is seen. Where the pauses fall changes nothing."""
-    whole, calls, run_steps = supply.simulate(weak(), metro_timetable()), [], _simulate.run_steps
-    monkeypatch.setattr(_simulate, "_DEVICES_AT_ONCE", 100)
-    monkeypatch.setattr(_simulate, "run_steps", lambda *given: calls.append(1) or run_steps(*given))
+    whole, calls, run_steps = supply.simulate(weak(), metro_timetable()), [], loop.run_steps
+    monkeypatch.setattr(loop, "_DEVICES_AT_ONCE", 100)
+    monkeypatch.setattr(loop, "run_steps", lambda *given: calls.append(1) or run_steps(*given))
     assert supply.simulate(weak(), metro_timetable(), progress=True).trains.identical(whole.trains)
     assert len(calls) > 50 and "supply" in capsys.readouterr().err
 

@@ -8,7 +8,7 @@ from pytest import approx
 
 import railtraction as rt
 from railtraction import Q, powertrain, supply
-from railtraction.supply import _simulate
+from railtraction.supply._solving import loop
 from tests.supply.circuits import CONTROL
 from tests.supply.solving.test_coupled import imbalance
 from tests.supply.traffic import metro_line, metro_network, metro_timetable, metro_train
@@ -33,7 +33,7 @@ def ideal(**changes):
 
 def at_every_change(network, timetable, **options):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_simulate, "_CROWD", len(timetable.services))
+        patch.setattr(loop, "_CROWD", len(timetable.services))
         return supply.simulate(network, timetable, **options)
 
 

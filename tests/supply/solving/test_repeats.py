@@ -8,8 +8,7 @@ import xarray as xr
 
 import railtraction as rt
 from railtraction import Q, signalling, supply
-from railtraction.supply import _simulate
-from railtraction.supply._solving import repeats
+from railtraction.supply._solving import loop, repeats
 from tests.supply.circuits import CONTROL
 from tests.supply.traffic import metro_line, metro_network, metro_timetable, metro_train
 
@@ -23,7 +22,7 @@ def simulated(network, timetable, edit=lambda kept: kept, **options):
         return made[0]
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_simulate, "repeats_for", spied)
+        patch.setattr(loop, "repeats_for", spied)
         return supply.simulate(network, timetable, **options), int(made[0].cursor["hits"][0])
 
 

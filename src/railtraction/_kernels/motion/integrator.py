@@ -82,6 +82,8 @@ def _try_step(
 @inlined
 def _growth(error: float) -> float:
     """The next size over the last. It is near the usual 0.9·error^(-1/5), and two roots are quicker than a power."""
+    if error < 1e-4:  # It may be all rounding, which must not decide the steps.
+        return 5.0
     return 1.0 / (math.sqrt(math.sqrt(error)) + 0.1) if error < 1e4 else 0.1
 
 

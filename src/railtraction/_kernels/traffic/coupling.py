@@ -220,17 +220,20 @@ def run_steps(
                 _lay(circuit, ac, traffic.repeats)
             ask_wayside(wayside, circuit, until - now)
             status = _load_circuit(plans.rows, services, running, loads, summary, until - now)
-            if status == SOLVED:
+            if status == SOLVED and not progress.ideal:
                 status = _solve(circuit, ac, traffic, running)
-            if status == SOLVED and _hold_back(plans, services, running, loads, until, until - now):
-                status = _solve(circuit, ac, traffic, running)
+                if status == SOLVED and _hold_back(plans, services, running, loads, until, until - now):
+                    status = _solve(circuit, ac, traffic, running)
             if status != SOLVED:
                 progress.culprit = traffic.running[max(min(summary.culprit - summary.sources, len(running) - 1), 0)]
                 break
             _record_trains(plans, traffic, running, loads, until - now)
             release_blocks(plans.signals, plans.rows, services, running, until)
-            add_wayside(wayside, circuit, progress, records, until - now)
-            _record_network(circuit, ac, progress, records, until - now)
+            if progress.ideal:
+                progress.done += until - now
+            else:
+                add_wayside(wayside, circuit, progress, records, until - now)
+                _record_network(circuit, ac, progress, records, until - now)
             now, work = until, work - summary.devices
         if progress.done > 0.0:
             close_step(traffic.ways, services, progress, running, traffic.tallies, records)

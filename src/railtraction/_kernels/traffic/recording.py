@@ -17,6 +17,7 @@ class Progress(Table):
     worst: float  # V·s, the most that one part of that step has added to its rail potential
     has_gaps: Integer  # whether a train can pass from one section to another
     crowd: Integer  # the most services under way at which every change of power splits the step
+    ideal: Integer  # whether every train gets all that it asks for, so that no circuit is solved
     tick: Integer  # steps done
     started: Integer  # services that have left
     running: Integer  # and are under way

@@ -6,23 +6,21 @@ import numpy as np
 
 from railtraction._kernels.signals.tables import Signals
 from railtraction._kernels.tables import Floats
-from railtraction.operation import DelaysLike, Tables, Timetable, TimetableRun, is_signalled, run_alone, tables_of
+from railtraction.operation import DelaysLike, Tables, Timetable, TimetableRun, is_signalled, tables_of
 from railtraction.supply._inputs.network import NetworkFields
 from railtraction.supply._solving.history import History
 
 
 class Signalled(NamedTuple):
     tables: Tables
+    holds: Floats
     day: Signals
     name: str | None
 
-    def added_to(self, history: History) -> History:
+    def traffic(self, history: History) -> TimetableRun:
         """Once the day is over."""
-        ideal = run_alone(self.tables, self.day.visits["hold"].copy(), self.name).services["delay"].values
-        traffic = TimetableRun(
-            self.tables, self.day, self.name, _Sampled(self.tables, history.samples, history.step).path_of
-        )
-        return history._replace(traffic=traffic, ideal_delays=np.where(np.isfinite(ideal), ideal, 0.0))
+        sampled = _Sampled(self.tables, history.samples, history.step)
+        return TimetableRun(self.tables, self.day, self.name, sampled.path_of)
 
 
 class _Sampled(NamedTuple):
@@ -50,4 +48,4 @@ def signalled(network: NetworkFields, timetable: Timetable, delays: DelaysLike) 
         return None
     tables = tables_of(timetable, {name: line.tracks for name, line in network._lines.by_name.items()})
     holds = tables.holds(delays)
-    return Signalled(tables, tables.day(holds), timetable.name) if any(tables.fastest) else None
+    return Signalled(tables, holds, tables.day(holds), timetable.name) if any(tables.fastest) else None

@@ -60,12 +60,15 @@ def _own_control(train: Train, nominal: float) -> tuple[float, ...] | None:
     return most, *corners, most
 
 
-def _peak_powers(run: Run) -> Floats:
-    """What the drives of each formation can draw and return, by [drawn or returned, formation]."""
+def _peak_powers(run: Run, late_speed: float) -> Floats:
+    """What the drives of each formation can draw and return, by [drawn or returned, formation].
+
+    That is with the best grip on the line, and up to the top speed of the run, or that of a train that makes up time.
+    """
     motion, segment, peaks = motion_of(run), np.zeros(1, SEGMENT), []
-    segment["powered"], segment["grip"] = True, 1.0
+    segment["powered"], segment["grip"] = True, max(1.0, motion.course["grip"].max())
     for train in motion.train:
-        bands, top = motion.bands[train["first_band"] : train["end_band"]], motion.top_speed
+        bands, top = motion.bands[train["first_band"] : train["end_band"]], max(motion.top_speed, late_speed)
         speeds = np.r_[np.linspace(0, top, 2001), bands["low"][bands["low"][:, 0] < top, 0]]
         peaks.append(peak_powers(train, bands, segment[0], speeds))
     return np.array(peaks).T
@@ -127,7 +130,7 @@ def _run_legs(run: Run, plan: PlanRow, meter: Meter) -> Rows[Leg]:
 
 
 def _prepare(
-    plan: PlanRow, journey: Journey, factor: float, network: NetworkFields, meter: Meter
+    plan: PlanRow, journey: Journey, factor: float, late_speed: float, network: NetworkFields, meter: Meter
 ) -> tuple[Rows[Leg], bool, Floats]:
     """Give a plan its control. Returns its legs, whether that control is assumed, and each formation's share of it."""
     control, current, shares = None, 0.0, np.ones((1, 2))
@@ -136,15 +139,14 @@ def _prepare(
         drawn, returned = float(legs["traction"]["rate"].max()), float(legs["braking"]["rate"].max())
     else:
         (control, shares), supplied = _control_of_run(journey.run, si(network).nominal_voltage), plan["supplied"]
-        (peaks, returns), trains = _peak_powers(journey.run), motion_of(journey.run).train
+        (peaks, returns), trains = _peak_powers(journey.run, late_speed), motion_of(journey.run).train
         supplied["jump"] = _JUMP * peaks.max()
         if supplied["motor_voltage"]:
             peaks, current = 0 * peaks, meter.motors[supplied["motors"]].max() / supplied["motor_voltage"]
         peaks += trains["auxiliary_power"]
         drawn, returned = most_drawn(journey, float(peaks.max())), float(returns.max())
-        if (
-            control is None and drawn and not current and not journey.powered
-        ):  # Each train has the current for its own full power.
+        if control is None and drawn and not current and not journey.powered:
+            # Each train has the current for its own full power.
             shares[:, 0] = np.array([peaks[trains["consist"] == each].max() for each in trains["consist"]]) / drawn
         legs = _run_legs(journey.run, plan, meter)
     plan["control"] = control or _assumed_control(
@@ -169,7 +171,12 @@ def pack(
     power = powertrains_of(schedule_of(timetable), rows)
     meter = Meter(motors, np.zeros(1, STEP), np.zeros(1, WORK))
     factors = power_factors(timetable) if network.conductors else np.ones(len(journeys))
-    prepared = (_prepare(*each, network, meter) for each in zip(rows, journeys, factors, strict=True))
+    late_speeds = np.zeros(len(journeys))
+    if signals:
+        np.maximum.at(
+            late_speeds, schedule_of(timetable).kinds, signals.itineraries["top_speed"][signals.drivers["itinerary"]]
+        )
+    prepared = (_prepare(*each, network, meter) for each in zip(rows, journeys, factors, late_speeds, strict=True))
     legs, assumed, shares = zip(*prepared, strict=True)
 
     def gathered(field: str, kind: np.dtype[np.void]) -> Array:
