@@ -90,6 +90,25 @@ def test_with_every_strategy_in_a_sweep_and_on_a_supply(seed):
     assert services.time.item() == approx(seconds(fastest), abs=1e-3)
 
 
+@pytest.mark.parametrize("kind", [driving.Coasting, driving.LeastEnergy])
+def test_plans_that_coast_keep_their_time_and_their_ramps(kind):
+    for seed in range(60):
+        random = np.random.default_rng(seed)
+        train = dataclasses.replace(metro_train(), max_jerk=Q(random.uniform(0.4, 1), "m/s^3"))
+        places = Q(np.r_[0, np.sort(random.choice(np.arange(300, 6000, 170), 5, replace=False))], "m")
+        route = rt.Route(
+            length="6 km",
+            speed_limits=rt.Profile(places, Q(random.choice([50, 80, 110], 6), "km/h")),
+            gradients=rt.Profile(0.9 * places, Q(random.uniform(-15, 15, 6), "permille")),
+            stops=[rt.Stop("2.6 km")],
+        )
+        time = 1.08 * seconds(rt.simulate(train, route))
+        for strategy in (kind(margin="8 %"), kind(time=Q(time, "s"))):
+            run = rt.simulate(train, route, driving=strategy)
+            assert seconds(run) == approx(time, abs=0.02), seed
+            assert jumps(run)[0].max() < 1e-3, seed
+
+
 def test_a_driver_of_ones_own_says_that_it_cannot():
     with pytest.raises(rt.InputError, match="max_jerk.*ramp the demand"):
         rt.simulate(gentle(1), base_route(), driving=driving.Controller(lambda state: 1.0))

@@ -130,3 +130,14 @@ def test_a_train_that_will_be_lengthened_keeps_the_block_behind_it():
     assert float(rt.signalling.blocking_times(run).cleared[0]) == pytest.approx(
         run.passing_time(rt.Q(3880, "m") + TRAIN.length).m
     )
+
+
+@pytest.mark.parametrize("late", [2, 5, 9])
+def test_a_late_train_with_a_limit_on_jerk_makes_up_just_its_delay(late):
+    """Its ceiling rises as it leaves a stop, and it must leave that at the speed that brings it back on time."""
+    train = dataclasses.replace(SHORT, max_jerk="0.4 m/s^3")
+    route = rt.Route(length="4 km", speed_limits="100 km/h", signalling=SYSTEMS[2])
+    service = rt.Service(train, route, departure=0, driving=driving.Stretched(margin="25 %"))
+    day = rt.Timetable([service]).simulate(delays={0: seconds(late)})
+    assert day.services.delay.item() == pytest.approx(0, abs=0.01)
+    assert [phase.kind for phase in day.run(0).phases] == ["accelerate", "cruise", "brake"]

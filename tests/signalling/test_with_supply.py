@@ -177,3 +177,24 @@ def test_a_battery_that_a_delay_empties_is_named():
     table.simulate()
     with pytest.warns(UserWarning, match="runs out once it is delayed"):
         table.simulate(delays={(0, "Market"): "30 min"})
+
+
+def _on_battery(capacity):
+    route = line(15_000, 30, SYSTEMS[1], stops=STOPS, electrification=[(0, None)])
+    options = {"headway": "1 h", "start": 0, "end": "1 h", "layover": "4 min"}
+    return rt.Timetable.shuttle(with_battery(capacity), route, **options)
+
+
+def test_a_wait_at_the_origin_takes_charge_from_the_whole_working():
+    table, standing = _on_battery("3000 kWh"), sum(each.drive.auxiliary_power for each in TRAIN.vehicles if each.drive)
+    days = table.simulate(), table.simulate(delays={0: "2 h"})
+    for service in (0, 1):
+        planned, late = (day.run(service).consumption.charge for day in days)
+        assert planned - late == pytest.approx(standing.m_as("kW") * 2 / 3000, abs=2e-3)
+
+
+def test_a_delay_that_leaves_too_little_for_the_way_back_is_named():
+    table = _on_battery(f"{(0.8 - _on_battery('3000 kWh').consumption.least_charge) * 3000 / 0.78} kWh")
+    table.simulate()
+    with pytest.warns(UserWarning, match="service 1 .* runs out once it is delayed"):
+        table.simulate(delays={0: "20 min"})

@@ -93,3 +93,13 @@ def test_residuals_and_replay():
 def test_bad_input_is_named(draw, message):
     with pytest.raises(rt.InputError, match=message):
         draw()
+
+
+def test_labelled_replays_share_axes():
+    train, route, ax = train_k(), base_route(), None
+    for name, margin in (("brisk", "1 %"), ("easy", "100 %")):
+        trace = rt.simulate(train, route, driving=rt.driving.Stretched(margin=margin)).trajectory[["speed"]]
+        ax = studies.replay(train, route, trace).plot(ax, label=name)
+    brisk, easy = ax.lines
+    assert (brisk.get_label(), easy.get_label()) == ("brisk", "easy") and brisk.get_color() != easy.get_color()
+    assert (easy.get_ydata().min(), easy.get_ydata().max()) == pytest.approx((-50, 50), rel=1e-3)

@@ -2,6 +2,10 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +20,15 @@ from railtraction.driving._pieces import moving
 from railtraction.errors import InfeasibleError
 
 _TRIES = 12
+
+
+class _Attempt(NamedTuple):
+    run: Motion
+    late: Floats  # at each call that is bound, and at the end
+
+    @property
+    def miss(self) -> float:
+        return float(np.abs(self.late).max())
 
 
 def limits_jerk(motion: Motion) -> bool:
@@ -37,30 +50,45 @@ def _times(motion: Motion, places: Floats) -> Floats:
     return times
 
 
-def smoothed_on_time(plan: Motion, calls: Sequence[Call], replan: Callable[[list[Call], float], Motion]) -> Motion:
-    """Ramps take a little time, so the plan is made again with each call and the end that much earlier."""
-    rests = iter(plan.course["end"][plan.course["stop"] != 0].tolist())
-    places = np.array([*(call.distance if call.passing else next(rests) for call in calls), plan.position])
-    aims = due = _times(plan, places)
-    best, nearest = plan, math.inf
+def _attempts(plan: Motion, places: Floats, due: Floats, replan: Callable[[Floats], Motion]) -> list[_Attempt]:
+    """Ramps take a little time, so the plan is made again for times that are so much earlier."""
+    aims, made = due, []
     for _ in range(_TRIES):
         if (run := smoothed(plan)).status != ARRIVED:
             break
-        late = _times(run, places) - due
-        if np.abs(late).max() < nearest:
-            best, nearest = run, float(np.abs(late).max())
-        if nearest < 0.1 * ON_TIME:
+        made.append(_Attempt(run, _times(run, places) - due))
+        if made[-1].miss < 0.1 * ON_TIME:
             break
-        aims = aims - late
+        aims = aims - made[-1].late
         try:
-            plan = replan(
-                [call._replace(arrival=aim) for call, aim in zip(calls, aims.tolist(), strict=False)], aims[-1]
-            )
+            plan = replan(aims)
         except InfeasibleError:
             break
-    if nearest > ON_TIME:
+    return made
+
+
+def smoothed_on_time(
+    plan: Motion,
+    calls: Sequence[Call],
+    bound: list[int],
+    replan: Callable[[Floats], Motion],
+    cap: Callable[[Motion, Floats], Motion],
+) -> Motion:
+    """`replan` and `cap` give a run that reaches the `bound` calls, and the end, at the times that they are given."""
+    rests = iter(plan.course["end"][plan.course["stop"] != 0].tolist())
+    places = np.array([*(call.distance if call.passing else next(rests) for call in calls), plan.position])
+    places = places[[*bound, -1]]
+    due = _times(plan, places)
+    made = _attempts(plan, places, due, replan)
+    early = [each for each in made if np.diff(each.late, prepend=0.0).max() < 0.5 * ON_TIME]
+    if early and min(each.miss for each in made) > ON_TIME:
+        # What the ramps cost can jump between two plans, so that none is on time. One that is early can be slowed.
+        slowed = partial(cap, min(early, key=attrgetter("miss")).run)
+        with suppress(InfeasibleError):
+            made = _attempts(slowed(due), places, due, slowed)
+    if min((each.miss for each in made), default=math.inf) > ON_TIME:
         raise InfeasibleError(
             "Train.max_jerk: the time cannot be kept in this way of driving with such gentle changes of acceleration; "
             "allow more time, or a higher jerk"
         )
-    return best
+    return min(made, key=attrgetter("miss")).run

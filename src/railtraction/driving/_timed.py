@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, replace
+from dataclasses import KW_ONLY
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from railtraction._kernels.driving import coasting, margins
 from railtraction._kernels.driving.schedule import NO_SLACK, ON_TIME, set_clock, stages_of
 from railtraction._kernels.motion.run import Motion
 from railtraction._kernels.motion.tables import Steps
+from railtraction._kernels.tables import Floats
 from railtraction._model import MaybeMeasured, Name, model, si
 from railtraction.driving._booked import Driver, capped, keep_booked_times
 from railtraction.driving._calls import Call, Chainages, Refusal, is_booked
@@ -60,9 +62,10 @@ class Timed(Strategy):
         plan = self._plan(fastest, calls)
         if plan is fastest or not limits_jerk(plan):
             return plan
-        return smoothed_on_time(
-            plan, calls, lambda aims, time: replace(self, time=from_si(time, TIME), margin=None)._plan(fastest, aims)
-        )
+        each_leg = math.isnan(self._driver(fastest.time).time)  # Else time may move between legs that have none booked.
+        bound = [index for index, call in enumerate(calls) if each_leg or call.due]
+        again, cap = partial(_aimed, type(self), calls, bound, fastest), partial(_aimed, SpeedCap, calls, bound)
+        return smoothed_on_time(plan, calls, bound, again, cap)
 
     def _plan(self, fastest: Motion, calls: Sequence[Call]) -> Motion:
         if is_booked(calls):
@@ -91,6 +94,14 @@ class Timed(Strategy):
         steps = np.concatenate(parts, dtype=fastest.steps.dtype)
         time = set_clock(steps)
         return fastest._replace(envelope=moving(steps), steps=steps, time=time)
+
+
+def _aimed(kind: type[Timed], calls: Sequence[Call], bound: list[int], fastest: Motion, times: Floats) -> Motion:
+    """The plan that reaches the `bound` calls, and then the end, at these times."""
+    aims = list(calls)
+    for index, time in zip(bound, times.tolist(), strict=False):
+        aims[index] = calls[index]._replace(arrival=time)
+    return kind(time=from_si(float(times[-1]), TIME))._plan(fastest, aims)
 
 
 @model

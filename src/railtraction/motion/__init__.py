@@ -9,6 +9,7 @@ from railtraction.motion._account import (
     drawing_on as drawing_on,
     sampled as sampled,
     standing_after as standing_after,
+    standing_before as standing_before,
 )
 from railtraction.motion._changes import (
     Changes as Changes,

@@ -132,6 +132,12 @@ def standing_after(done: Account, duration: float) -> Account:
     return _passed(done.plant, motion._replace(steps=steps, time=duration), stores)
 
 
+def standing_before(done: Account, duration: float) -> Account:
+    """Of a wait where the run begins, from the stores with which it was to leave."""
+    steps = standing(0.0, duration, int(done.motion.steps["segment"][0]))
+    return _passed(done.plant, done.motion._replace(steps=steps, time=duration), done.start)
+
+
 def _cut_at(envelope: Steps, places: Floats) -> Steps:
     """With a piece's edge at each of these distances."""
     ends = np.union1d(envelope["end"], places)

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
@@ -14,12 +14,14 @@ from railtraction._kernels.signals.tables import FINISHED, STUCK, Signals
 from railtraction._kernels.tables import Array, Floats
 from railtraction._model import Listing, Shown, attributes
 from railtraction.errors import InfeasibleError, InputError
-from railtraction.motion import Run, columns_of, kilometres, motion_of, plant_of, sources_account
+from railtraction.motion import Run, columns_of, kilometres, motion_of, plant_of
 from railtraction.operation._actual import actual_run, simulate_day
+from railtraction.operation._actual_stores import Made, carried_through, lacks_energy
 from railtraction.operation._clock import ClockLike, time_of_day
 from railtraction.operation._delays import service_index
 from railtraction.operation._drawing import Sheet
 from railtraction.operation._signals import Tables
+from railtraction.operation._totals import chains_of
 from railtraction.signalling import Passage
 from railtraction.track import stops_in_order
 from railtraction.units import POSITION, TIME, Quantity, QuantityLike, from_si, to_si
@@ -211,7 +213,34 @@ class TimetableRun(Shown):
         order = np.argsort(owners, kind="stable")
         return log[order], np.searchsorted(owners[order], np.arange(len(self._drivers) + 1))
 
+    def _made(self, working: list[int]) -> Iterator[Made]:
+        """Up to the first service that has no batteries or tanks, or never leaves."""
+        schedule = self._schedule
+        for index in working:
+            journey, due_out = schedule.journeys[schedule.kinds[index]], float(schedule.departures[index])
+            if not (journey.powered and journey.run and plant_of(journey.run).fitted.finite):
+                return
+            if (run := self._moved(index)) is None:
+                return
+            yield Made(journey.run, run, due_out, due_out + self._visits["departure"][self._tables.first_visits[index]])
+
+    @cached_property
+    def _carried(self) -> dict[int, Run]:
+        """The runs of the workings with batteries or tanks in which something is delayed."""
+        if not any(journey.powered for journey in self._schedule.journeys):
+            return {}
+        holds = np.add.reduceat(self._visits["hold"], self._tables.first_visits[:-1])
+        upset = (holds > 0) | (self._drivers["checks_end"] > self._drivers["checks"])
+        runs: dict[int, Run] = {}
+        for working in chains_of(self._schedule):
+            if upset[working].any():
+                runs.update(zip(working, carried_through(self._made(working)), strict=False))
+        return runs
+
     def _run(self, index: int) -> Run | None:
+        return self._carried.get(index) or self._moved(index)
+
+    def _moved(self, index: int) -> Run | None:
         passage, fastest = self._passage(index), self._tables.fastest[self._drivers["itinerary"][index]]
         assert passage is not None
         assert fastest is not None
@@ -305,12 +334,9 @@ def run_alone(tables: Tables, holds: Floats, name: str | None) -> TimetableRun:
 
 def warn_of_stores(day: TimetableRun) -> None:
     """Trains are driven with the power that they have in their plans."""
-    schedule, holds = day._schedule, np.add.reduceat(day._visits["hold"], day._tables.first_visits[:-1])
-    for index in np.flatnonzero((holds > 0) | (day._drivers["checks_end"] > day._drivers["checks"])).tolist():
-        journey = schedule.journeys[schedule.kinds[index]]
-        if journey.powered and journey.run and plant_of(journey.run).fitted.finite and (run := day._run(index)):
-            planned, actual = (sources_account(each).end["ran_out"] for each in (journey.run, run))
-            if (np.isnan(planned) & ~np.isnan(actual)).any():
-                message = f"A battery or a tank of {schedule.describe(index)} runs out once it is delayed"
-                warnings.warn(f"{message}, so its times are too good; give it more energy", stacklevel=3)
-                return
+    schedule = day._schedule
+    for index, run in day._carried.items():
+        if (planned := schedule.journeys[schedule.kinds[index]].run) and lacks_energy(planned, run):
+            message = f"A battery or a tank of {schedule.describe(index)} runs out once it is delayed"
+            warnings.warn(f"{message}, so its times are too good; give it more energy", stacklevel=3)
+            return

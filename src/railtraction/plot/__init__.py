@@ -8,7 +8,11 @@ from railtraction.plot._blocking import (
     draw_headway as draw_headway,
 )
 from railtraction.plot._braking_curves import plot_braking_curves as plot_braking_curves
-from railtraction.plot._calibration import draw_replay as draw_replay, draw_residuals as draw_residuals
+from railtraction.plot._calibration import (
+    draw_replay as draw_replay,
+    draw_replay_effort as draw_replay_effort,
+    draw_residuals as draw_residuals,
+)
 from railtraction.plot._cases import plot_distribution as plot_distribution, plot_sweep as plot_sweep
 from railtraction.plot._charge import Stock as Stock, draw_stocks as draw_stocks
 from railtraction.plot._duty import draw_duty as draw_duty

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from railtraction._kernels.tables import Floats
-from railtraction.plot._style import COLOURS, LIMIT, PHASE_COLOURS, Scale, axes, legend_below, plain
+from railtraction.plot._style import COLOURS, LIMIT, PHASE_COLOURS, Scale, axes, legend_below, next_case, plain
 from railtraction.units import FORCE, SPEED, TIME
 
 if TYPE_CHECKING:
@@ -21,6 +21,16 @@ def draw_residuals(records: Sequence[tuple[Floats, Floats]], ax: "Axes | None", 
     ax.set(xlabel=fast.label("Fitted speed"), ylabel=fast.label("Measured less fitted speed"))
     if 1 < len(records) <= len(COLOURS):
         legend_below(ax, len(COLOURS))
+    return ax
+
+
+def draw_replay_effort(columns: Mapping[str, Floats], label: str, ax: "Axes | None", units: str) -> "Axes":
+    """One line, with braking below zero. Time is always in minutes, so that replays can share axes."""
+    late, strong = Scale(TIME, units, metric="min"), Scale(FORCE, units)
+    ax, effort = axes(ax), columns["tractive_effort"] - columns["braking_effort"]
+    ax.plot(late(columns["time"]), strong(effort), drawstyle="steps-post", lw=1.2, **next_case(ax, label))
+    ax.set(xlabel=late.label("Time"), ylabel=strong.label("Effort at the wheel"))
+    legend_below(ax, 4)
     return ax
 
 

@@ -35,7 +35,7 @@ from railtraction.motion import (
     set_up,
     under_wires,
 )
-from railtraction.plot import draw_replay
+from railtraction.plot import draw_replay, draw_replay_effort
 from railtraction.stock import Train
 from railtraction.studies._ability import beyond_ability
 from railtraction.studies._flaws import Flaw, named
@@ -164,8 +164,15 @@ class Replay(Shown):
         attrs = {"long_name": "time"} if trace.clock.dtype.kind in "mM" else dataset["time"].attrs
         return dataset.assign_coords(time=("time", trace.clock.copy(), attrs))
 
-    def plot(self, ax: "Axes | None" = None, *, units: Literal["metric", "us"] = "metric") -> "Axes":
-        """Draw effort at the wheel against time, under the speed. Flaws are shaded."""
+    def plot(
+        self, ax: "Axes | None" = None, *, units: Literal["metric", "us"] = "metric", label: str | None = None
+    ) -> "Axes":
+        """Draw effort at the wheel against time, under the speed. Flaws are shaded.
+
+        With a `label` only the effort is drawn, in a colour of its own, so that replays can share `ax`.
+        """
+        if label is not None:
+            return draw_replay_effort(self._columns(self._trace.times), label, ax, units)
         spans = [(flaw.start, flaw.end) for flaw in self._flaws]
         times = np.union1d(self._trace.times, self._motion.steps["time"]) if spans else self._trace.times
         return draw_replay(self._columns(times), spans, self._title, ax, units)

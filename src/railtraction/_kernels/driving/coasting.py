@@ -236,6 +236,9 @@ def save_energy(
     run, late = _search(trains, bands, course, envelope, steps, strategy, slack)
     best, nearest, count = run, late, 1
     # Time that no setting uses up is lost as near to the end as can be, where the speed is given up anyway.
+    # But the end has no room for the ramps that a limit on jerk needs, so there it is lost at the top speed.
+    if trains[course[steps[-1].segment].formation].max_jerk < math.inf:
+        count, envelope = len(run), run
     while abs(nearest) > _EXACT and count < 2 * len(run):
         kept = max(0, len(run) - count)
         if run[-1].end > run[kept].position:

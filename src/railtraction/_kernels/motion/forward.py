@@ -105,7 +105,8 @@ def follow(train: TrainRow, bands: Bands, segment: Segment, mode: Integer, piece
         piece.end_speed,
         piece.mode,
     )
-    if step.end_speed < segment.target * (1.0 - _CLOSE) and segment.target * (1.0 + _CLOSE) < step.speed:
+    slower, faster = min(step.speed, step.end_speed), max(step.speed, step.end_speed)  # With jerk a piece can rise.
+    if slower < segment.target * (1.0 - _CLOSE) and segment.target * (1.0 + _CLOSE) < faster:
         polynomial.cut(step, polynomial.time_of(step, polynomial.SPEED, segment.target))  # The mode changes there.
     kept = time_within(train, bands, segment, mode, 1.0, 1.0, step)
     if kept < step.duration:
