@@ -99,7 +99,7 @@ def test_labelled_replays_share_axes():
     train, route, ax = train_k(), base_route(), None
     for name, margin in (("brisk", "1 %"), ("easy", "100 %")):
         trace = rt.simulate(train, route, driving=rt.driving.Stretched(margin=margin)).trajectory[["speed"]]
-        ax = studies.replay(train, route, trace).plot(ax, label=name)
+        ax = replay(train, route, trace).plot(ax, label=name)
     brisk, easy = ax.lines
     assert (brisk.get_label(), easy.get_label()) == ("brisk", "easy") and brisk.get_color() != easy.get_color()
-    assert (easy.get_ydata().min(), easy.get_ydata().max()) == pytest.approx((-50, 50), rel=1e-3)
+    assert (easy.get_ydata().min(), easy.get_ydata().max()) == approx((-50, 50), rel=1e-3)
