@@ -10,7 +10,8 @@ import pytest
 ROOT = Path(__file__).parents[1]
 # Those of named tuples, pint, numba and Python itself.
 FOREIGN = {"_replace", "_asdict", "_make", "_fields", "_units", "_REGISTRY", "_getframe"}
-FOREIGN |= {"_reduce", "_rebuild", "_module_pass_manager"}
+FOREIGN |= {"_reduce", "_rebuild", "_module_pass_manager", "_pass_builder", "_data_layout", "_dynamic_globals"}
+FOREIGN |= {"_ensure_finalized", "_get_module_for_linking"}
 
 
 def test_no_package_reads_an_underscore_attribute_of_another():

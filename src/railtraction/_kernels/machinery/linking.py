@@ -5,7 +5,11 @@ one that lies ten calls deep is compiled ten times. Here a callee is a *part*, w
 Only an *entry*, which Python calls, is optimised and turned into machine code.
 """
 
+import contextlib
+import functools
 import gc
+from collections.abc import Iterator
+from types import BuiltinFunctionType
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -18,11 +22,21 @@ _IDLE_PASSES = (
     *("InlineClosureLikes", "MakeFunctionToJitFunction", "WithLifting", "NopythonRewrites"),
     *("LiteralUnroll", "FindLiterallyCalls", "LiteralPropagationSubPipelinePass"),
 )
+_SIGNATURES: dict[Any, Any] = {}  # of operators and built-in functions, by the types of their arguments
 
 
 class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
     def _optimize_functions(self, module: Any) -> None:
-        super()._optimize_functions(_Definitions(module))
+        if not hasattr(self._codegen, "_pass_builder"):  # Before numba took up LLVM's new pass manager.
+            super()._optimize_functions(_Definitions(module))
+            return
+        # Only enough to make the code small, since the entry is optimised as a whole.
+        module.data_layout, passes = self._codegen._data_layout, llvm.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_simplify_cfg_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_refprune_pass()
+        passes.run(module, self._codegen._pass_builder(opt=0))
 
 
 class _Definitions:
@@ -40,6 +54,21 @@ class _Definitions:
 
 
 class _PartLibrary(_Library):
+    """One function. Its callees are only listed, so that an entry links each of them once."""
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.callees: list[Any] = []
+
+    def add_linking_library(self, library: Any) -> None:
+        library._ensure_finalized()
+        self.callees = _extended(self.callees, library)
+
+    @property
+    def has_dynamic_globals(self) -> bool:
+        self._ensure_finalized()
+        return any(each._dynamic_globals for each in _with_callees(self))
+
     def _optimize_final_module(self) -> None:
         pass
 
@@ -48,8 +77,36 @@ class _PartLibrary(_Library):
         self._finalized = True
 
 
+def _with_callees(library: Any) -> list[Any]:
+    return [library, *getattr(library, "callees", ())]
+
+
+def _extended(callees: list[Any], library: Any) -> list[Any]:
+    """Each comes after all its callers, since the linker drops a function that nothing has asked for yet."""
+    added = dict.fromkeys(_with_callees(library))
+    return [*(each for each in callees if each not in added), *added]
+
+
+def _bitcode(library: Any) -> bytes:
+    if not hasattr(library, "bitcode"):
+        library.bitcode = library._get_module_for_linking().as_bitcode()
+    return bytes(library.bitcode)
+
+
+@functools.cache
+def _library_from(bitcode: bytes, codegen: Any) -> _PartLibrary:
+    library = _PartLibrary(codegen, "callee")
+    library._final_module = library._shared_module = llvm.parse_bitcode(bitcode)
+    library.bitcode, library._finalized = bitcode, True
+    return library
+
+
 class _EntryLibrary(_Library):
     level = 2  # of optimisation. The next takes longer, and makes no kernel faster.
+
+    def add_linking_library(self, library: Any) -> None:
+        library._ensure_finalized()
+        self._linking_libraries: list[Any] = _extended(self._linking_libraries, library)
 
     def _optimize_final_module(self) -> None:
         # Nothing outside calls the parts, so LLVM may drop the arguments and the error codes that they do not use.
@@ -63,6 +120,28 @@ class _EntryLibrary(_Library):
             super()._optimize_final_module()
 
 
+@contextlib.contextmanager
+def _remembering(typing: Any) -> Iterator[None]:
+    """numba goes through all its templates for each `+` and `[]`, each time that it looks at one."""
+    resolve, outermost = typing.resolve_function_type, "resolve_function_type" not in vars(typing)
+
+    def remembered(function: Any, arguments: Any, keywords: Any) -> Any:
+        if keywords or not isinstance(function, types.Function | BuiltinFunctionType):
+            return resolve(function, arguments, keywords)
+        key = function, tuple(arguments)
+        if key not in _SIGNATURES:
+            _SIGNATURES[key] = resolve(function, arguments, keywords)
+        return _SIGNATURES[key]
+
+    if outermost:
+        typing.resolve_function_type = remembered
+    try:
+        yield
+    finally:
+        if outermost:
+            del typing.resolve_function_type
+
+
 class EntryCompiler(compiler.Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _EntryLibrary(self.state.targetctx.codegen(), function.__qualname__)
@@ -72,7 +151,8 @@ class EntryCompiler(compiler.Compiler):  # type: ignore[misc]
         collecting = gc.isenabled()
         gc.disable()  # numba makes millions of objects and keeps most, so looking for garbage only takes time.
         try:
-            return super().compile_extra(function)
+            with _remembering(self.state.typingctx):
+                return super().compile_extra(function)
         finally:
             if collecting:
                 gc.enable()
@@ -98,13 +178,11 @@ class _PartCache(Cache):
 
     def _pack(self, compiled: Any) -> Any:
         compiled.fndesc.typemap = compiled.fndesc.calltypes = None  # Large, and of no more use.
-        return compiled.library._final_module.as_bitcode(), compiled.fndesc, compiled.signature
+        return [_bitcode(each) for each in _with_callees(compiled.library)], compiled.fndesc, compiled.signature
 
     def _unpack(self, packed: Any, context: Any) -> Any:
-        bitcode, description, signature = packed
-        library = _PartLibrary(context.codegen(), description.qualname)
-        library._final_module = llvm.parse_bitcode(bitcode)
-        library._finalize_final_module()
+        bitcodes, description, signature = packed
+        library, *library.callees = (_library_from(each, context.codegen()) for each in bitcodes)
         return compiler.compile_result(
             typing_context=context.typing_context,
             target_context=context,
