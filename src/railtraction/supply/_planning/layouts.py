@@ -11,7 +11,7 @@ import numpy as np
 from railtraction.supply._inputs.parts import Substation
 from railtraction.supply._network import Network
 from railtraction.supply._planning.hand import place_substations
-from railtraction.supply._planning.trials import SQUARE_MILLIMETRE, Trials
+from railtraction.supply._planning.trials import SQUARE_MILLIMETRE, Best, Trials
 from railtraction.supply._run import SupplyRun
 from railtraction.units import POSITION, from_si
 
@@ -42,6 +42,7 @@ class Search:
         self.network, self.trials, self.sites, self.sections, self.prices = network, trials, sites, sections, prices
         self.scores: dict[_Layout, _Score] = {}
         self._placed: dict[int, Substation] = {}
+        self._best = Best()
 
     def _substation(self, site: int) -> Substation:
         """Each is made once, since checking its fields holds up the other threads."""
@@ -52,6 +53,8 @@ class Search:
         return self._placed[site]
 
     def run(self, layout: _Layout) -> SupplyRun:
+        if (kept := self._best.runs.get(layout)) is not None:
+            return kept
         substations = [self._substation(site) for site in layout.sites]
         return self.trials.run(
             dataclasses.replace(self.network, substations=substations), self.sections[layout.section]
@@ -62,7 +65,9 @@ class Search:
         energy = run.energy
         lost = float((energy.line_loss + energy.substation_loss + energy.storage_loss + energy.dissipated).m_as("kWh"))
         costs = *self._charges(len(layout.sites), layout.section), self.prices[2] * lost
-        return _Score(sum(self.trials.faults(run).values()), sum(costs), *costs)
+        score = _Score(sum(self.trials.faults(run).values()), sum(costs), *costs)
+        self._best.offer(score, layout, run)
+        return score
 
     def _charges(self, count: int, section: int) -> tuple[float, float]:
         """For plant and conductor. No layout costs less than its charges."""

@@ -1,7 +1,7 @@
 """The network that a timetable needs."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +17,7 @@ from railtraction.supply._network import Network
 from railtraction.supply._planning.layouts import Search
 from railtraction.supply._planning.sections import search_sections
 from railtraction.supply._planning.threads import count_threads
-from railtraction.supply._planning.trials import SQUARE_MILLIMETRE, Faults, Trials
+from railtraction.supply._planning.trials import SQUARE_MILLIMETRE, Best, Faults, Trials
 from railtraction.supply._run import SupplyRun
 from railtraction.supply._simulate import require_inputs
 from railtraction.supply._unshared import Unshared
@@ -71,6 +71,11 @@ def _require_direct(network: Network, search: str) -> None:
         )
 
 
+def _rank(section: int, faults: Faults) -> tuple[float, float]:
+    """The thinnest of those that pass comes first, and then the one that fails by least."""
+    return sum(faults.values()), -section if faults else section
+
+
 def least_feeder(
     network: Network,
     timetable: Timetable,
@@ -111,13 +116,16 @@ def least_feeder(
     threads = count_threads(workers)
     with progress_bar(math.inf, "least feeder", "run", progress) as bar:
         trials = Trials(timetable, resistivity_of(material, temperature), step, coupled, max_delay, threads, bar)
+        best = Best()
 
-        def faults_of(sections: Sequence[int]) -> list[Faults]:
-            return trials.each(lambda each: trials.faults(trials.run(network, each * SQUARE_MILLIMETRE)), sections)
+        def faults_of(section: int) -> Faults:
+            faults = trials.faults(run := trials.run(network, section * SQUARE_MILLIMETRE))
+            best.offer(_rank(section, faults), section, run)
+            return faults
 
-        tried = search_sections(faults_of, most)
-        section = min(tried, key=lambda each: (sum(tried[each].values()), -each if tried[each] else each))
-        run = trials.run(network, section * SQUARE_MILLIMETRE)
+        tried = search_sections(lambda sections: trials.each(faults_of, sections), most)
+        section = min(tried, key=lambda each: _rank(each, tried[each]))
+        run = best.runs.get(section) or trials.run(network, section * SQUARE_MILLIMETRE)
     if tried[section]:
         what = f"No feeder of up to {most} mm^2 passes; of the {len(tried)} tried, {section} mm^2 comes nearest."
         raise trials.refusal(run, what, "Add substations, cross-bonds or rating, or thin the timetable.")

@@ -1,7 +1,9 @@
 """Trial networks for one timetable."""
 
 import dataclasses
-from collections.abc import Callable, Sequence
+import math
+import threading
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
 from railtraction.errors import InfeasibleError
@@ -18,6 +20,20 @@ SQUARE_MILLIMETRE = 1e-6
 _STOPPED = {"stopped": 1e6}
 
 Faults = dict[str, float]  # The checks that fail, each with its excess as a share of its limit.
+
+
+class Best:
+    """The best trial so far. To make it again at the end would leave all cores idle but one."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._rank: tuple[float, ...] = (math.inf,)
+        self.runs: dict[Hashable, SupplyRun] = {}
+
+    def offer(self, rank: tuple[float, ...], case: Hashable, run: SupplyRun) -> None:
+        with self._lock:
+            if rank < self._rank:
+                self._rank, self.runs = rank, {case: run}
 
 
 class Trials(NamedTuple):
