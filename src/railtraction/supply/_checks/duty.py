@@ -28,7 +28,7 @@ def _rows_of(kind: str, edges: Floats, current: Floats, rated: float, duty_class
     def row(name: str, measures: str, value: float, limit: float, unit: str, time: float | None) -> Row:
         return Row(f"{kind}, {name}", measures, value, limit, unit, False, time, *place)
 
-    whole = math.sqrt(float((np.square(current) * durations).sum() / durations.sum()))
+    whole, _ = worst_rms(edges, current, math.inf)
     yield row("r.m.s.", "over the run, as if repeated", whole, rated, "A", None)
     worst, start = worst_rms(edges, current, _LONG_TIME)
     yield row("r.m.s. over 2 h", "worst 2 h, or all of a shorter run", worst, _LONG_SHARE * rated, "A", start)
