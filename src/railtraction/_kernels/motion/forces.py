@@ -29,6 +29,8 @@ from railtraction._kernels.tables import Integer
 
 # The limits on the force of a whole train: that of its acceleration or deceleration, and adhesion in braking.
 RATE_LIMIT, TRAIN_ADHESION = np.int64(-1), np.int64(-2)
+# In place of the mode POWER, where `is_plain`. Given as a constant, it lets the compiler drop the other cases.
+EFFORT = np.int64(-1)
 
 
 @formula
@@ -48,6 +50,8 @@ def _value(piece: Piece, speed: float) -> float:
 @inlined
 def band_of(bands: Bands, speed: float) -> Integer:
     low, high = np.int64(0), np.int64(len(bands) - 1)
+    if bands[high, 0].low <= speed:  # Most running is in the last band.
+        return high
     while low < high:
         middle = (low + high + 1) >> 1
         if bands[middle, 0].low <= speed:
@@ -195,10 +199,19 @@ def _braking_force(
 
 
 @inlined
+def is_plain(train: TrainRow, band: Drives, segment: Segment, mode: Integer) -> bool:
+    """Whether the force applied is all the effort of a single drive, as it is in most steps."""
+    unlimited = train.power_limit == math.inf and train.max_acceleration == math.inf
+    return bool(mode == POWER and len(band) == 1 and segment.powered and train.demand == 1.0 and unlimited)
+
+
+@inlined
 def applied_force(
     train: TrainRow, band: Drives, segment: Segment, mode: Integer, position: float, speed: float, opposing: float
 ) -> float:
     """Traction (positive) or braking in one of the modes that have a force law."""
+    if mode == EFFORT:
+        return drive_effort(band[0], segment, position, speed)
     if mode == POWER:
         effort = available_effort(train, band, segment, position, speed)
         if train.max_acceleration < math.inf:

@@ -7,8 +7,8 @@ import numpy as np
 from railtraction._kernels.jit import inlined, kernel
 from railtraction._kernels.motion import polynomial
 from railtraction._kernels.motion.envelope import envelope_at
-from railtraction._kernels.motion.forces import acceleration, band_of
-from railtraction._kernels.motion.integrator import SLACK, STANDSTILL, free_step, time_within
+from railtraction._kernels.motion.forces import EFFORT, acceleration, band_of, is_plain
+from railtraction._kernels.motion.integrator import SLACK, STANDSTILL, free_step, inlined_step, time_within
 from railtraction._kernels.motion.tables import (
     ARRIVED,
     COAST,
@@ -98,7 +98,8 @@ def follow(train: TrainRow, bands: Bands, segment: Segment, mode: Integer, piece
     """Take the rest of a piece of the envelope, for as long as `mode` could keep up with it."""
     begun = polynomial.time_at_position(piece, step.position)
     step.speed, step.c2, step.c3, step.c4, step.c5 = piece.speed, piece.c2, piece.c3, piece.c4, piece.c5
-    polynomial.restart(step, begun)
+    if begun > 0.0:
+        polynomial.restart(step, begun)
     step.duration, step.end, step.end_speed, step.mode = (
         piece.duration - begun,
         piece.end,
@@ -157,7 +158,10 @@ def _move(
         if piece.mode == HOLD:  # Only to keep the step from straying far past the limit.
             ceiling = min(ceiling, 1.001 * piece.speed)
         size = min(state.step_size, longest)
-        following = free_step(train, band, segment, mode, 1.0, step, size, piece.end, ceiling, floor)
+        if is_plain(train, band, segment, mode):
+            following = inlined_step(train, band, segment, EFFORT, 1.0, step, size, piece.end, ceiling, floor)
+        else:
+            following = free_step(train, band, segment, mode, 1.0, step, size, piece.end, ceiling, floor)
         if size == state.step_size or following < size:
             state.step_size = following
     end_at_curve(piece, step, square, envelope_rate, 1.0)
@@ -186,8 +190,6 @@ def advance(
     while state.piece < len(envelope):
         piece = envelope[state.piece]
         segment = course[piece.segment]
-        train = trains[segment.formation]
-        laws = bands[train.first_band : train.end_band]
         if state.position >= piece.end:
             state.piece += 1
             state.speed = min(state.speed, piece.end_speed)
@@ -198,7 +200,8 @@ def advance(
             return PAUSED
         if state.count == len(steps):
             return FULL
-        step = steps[state.count]
+        step, train = steps[state.count], trains[segment.formation]
+        laws = bands[train.first_band : train.end_band]
         step.time, step.position, step.speed, step.segment = (state.time, state.position, state.speed, piece.segment)
         if state.time < state.departure:
             polynomial.set_uniform(step, state.position, 0.0, 0.0, math.inf)

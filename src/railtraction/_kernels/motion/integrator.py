@@ -8,7 +8,15 @@ import math
 
 from railtraction._kernels.jit import inlined, kernel
 from railtraction._kernels.motion import polynomial
-from railtraction._kernels.motion.forces import TRAIN_ADHESION, acceleration, band_of, has_limit, net_force, spare_force
+from railtraction._kernels.motion.forces import (
+    EFFORT,
+    TRAIN_ADHESION,
+    acceleration,
+    band_of,
+    has_limit,
+    net_force,
+    spare_force,
+)
 from railtraction._kernels.motion.tables import POWER, Bands, Drives, Segment, Step, TrainRow
 from railtraction._kernels.tables import Integer
 
@@ -22,8 +30,8 @@ _MEMORY = 30.0  # s. An error in speed lasts this long or longer, which makes it
 @inlined
 def _dormand_prince(
     train: TrainRow, band: Drives, segment: Segment, mode: Integer, direction: float, step: Step, size: float
-) -> float:
-    """Take the 5(4) step from the start held in `step`, fit its polynomial, and return error over tolerance."""
+) -> tuple[float, float]:
+    """Take the 5(4) step from the start in `step` and fit its polynomial. Returns error/tolerance and the distance."""
     x, v1, a1, h, reach = step.position, step.speed, 2.0 * step.c2, size, size * direction
     # Each stage waits for the force of the last, so that force comes last in its sum, and is multiplied only once.
     per_force = direction / train.inertia
@@ -52,8 +60,8 @@ def _dormand_prince(
     # The quintic that matches position, speed and acceleration at both ends.
     far, fast, hard, per = gain - 0.5 * a1, rate - a1, a7 - a1, 1.0 / h
     step.c3 = (10.0 * far - 4.0 * fast + 0.5 * hard) * per
-    step.c4 = (-15.0 * far + 7.0 * fast - hard) * per * per
-    step.c5 = (6.0 * far - 3.0 * fast + 0.5 * hard) * per * per * per
+    step.c4 = (-15.0 * far + 7.0 * fast - hard) * (per * per)
+    step.c5 = (6.0 * far - 3.0 * fast + 0.5 * hard) * (per * per * per)
     step.duration, step.end_speed = h, v7
 
     e1, e3, e4, e5, e6, e7 = 71 / 57600, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40
@@ -61,22 +69,11 @@ def _dormand_prince(
     distance_error = min(1.0, h * (1.0 / _MEMORY)) * (e1 * v1 + e3 * v3 + e4 * v4 + e5 * v5 + e6 * v6 + e7 * v7)
     # Where two limits cross within the step, that estimate can vanish by chance. The polynomial's
     # defect at its middle is of the same order, and is not fooled at the same places.
-    half = 0.5 * h
-    middle = x + direction * polynomial.distance_at(step, half), polynomial.speed_at(step, half)
-    defect = polynomial.acceleration_at(step, half) - per_force * net_force(train, band, segment, mode, *middle)
+    position = x + reach * (0.5 * v1 + h * (0.5 * gain - 5 / 32 * rate + 1 / 64 * a1)) + 1 / 64 * h * reach * a7
+    speed = v1 + h * (15 / 8 * gain - 7 / 16 * rate) + 1 / 32 * h * hard
+    defect = 1.5 * rate - 0.25 * (a1 + a7) - per_force * net_force(train, band, segment, mode, position, speed)
     error = max(abs(speed_error) + abs(distance_error), abs(defect) * h)
-    return error / (train.tolerance * (max(v1, v7) + 0.01))
-
-
-@kernel
-def _try_step(
-    train: TrainRow, band: Drives, segment: Segment, mode: Integer, direction: float, step: Step, size: float
-) -> float:
-    """The commonest case is spelled out, so that the compiler drops its tests from each of the stages."""
-    unlimited = train.power_limit == math.inf and train.max_acceleration == math.inf and train.headwind == 0.0
-    if mode == POWER and len(band) == 1 and segment.powered and train.demand == 1.0 and unlimited:
-        return _dormand_prince(train, band, segment, POWER, direction, step, size)
-    return _dormand_prince(train, band, segment, mode, direction, step, size)
+    return error * (1.0 / (train.tolerance * (max(v1, v7) + 0.01))), h * (v1 + h * gain)
 
 
 @inlined
@@ -90,10 +87,10 @@ def _growth(error: float) -> float:
 @inlined
 def _time_to_event(speed: float, rate: float, reach: float, low: float, high: float) -> float:
     """A little more than the time to the next edge, so that the step passes it without straying far."""
-    steady = reach / speed
-    gain = rate * (steady / speed)
+    steady, per_rate = reach / speed, reach / (speed * speed)
+    gain = rate * per_rate
     if abs(gain) < 0.05:  # The whole step waits for this, and the series is quicker than the root.
-        time = 1.03 * steady + (0.515 * steady * gain) * (gain - 1.0)
+        time = 1.03 * steady + (0.515 * steady * per_rate * rate) * (gain - 1.0)
     else:
         time = 1.03 * polynomial.time_to_cover(reach, speed, rate)
     room = 1.2 * ((high if rate > 0.0 else low) - speed)
@@ -145,21 +142,67 @@ def _time_to_kink(
 
 
 @inlined
-def _end_at_event(step: Step, reach: float, low: float, high: float) -> float:
-    """Shorten the step to its first event, and return the distance that it covers."""
+def _end_at_event(step: Step, covered: float, reach: float, low: float, high: float) -> float:
+    """Shorten the step to its first event, and return what is left of the distance `covered`."""
     if step.c2 * polynomial.acceleration_at(step, step.duration) < 0.0:
         turn = polynomial.time_of(step, polynomial.ACCELERATION, 0.0)
         if abs(step.c2) * turn > _PAST_EDGE:  # Else it is the turn at which the step before ended.
             step.duration, step.end_speed = turn, polynomial.speed_at(step, turn)
+            covered = polynomial.distance_at(step, turn)
     if not low <= step.end_speed <= high:
         step.end_speed = high if step.end_speed > high else low
         step.duration = polynomial.time_of(step, polynomial.SPEED, step.end_speed)
-    covered = polynomial.distance_at(step, step.duration)
+        covered = polynomial.distance_at(step, step.duration)
     if covered < reach:
         return covered
-    step.duration = polynomial.time_near_end(step, reach, covered)
-    step.end_speed = min(high, max(low, polynomial.speed_at(step, step.duration)))
+    step.duration, speed = polynomial.near_end(step, reach, covered)
+    step.end_speed = min(high, max(low, speed))
     return reach
+
+
+@inlined
+def inlined_step(
+    train: TrainRow,
+    band: Drives,
+    segment: Segment,
+    law: Integer,
+    direction: float,
+    step: Step,
+    size: float,
+    boundary: float,
+    ceiling: float,
+    floor: float,
+) -> float:
+    """Complete a step whose position, speed and `c2` (half its rate of change of speed) are set.
+
+    It lasts at most `size`, and ends sooner at the position `boundary`, at the speeds `ceiling` and
+    `floor`, at the edge of the band, or at a standstill. Returns the size to try next.
+    The `law` is a mode, or `EFFORT`.
+    """
+    reach = abs(boundary - step.position)
+    high = min(ceiling, band[0].high + _PAST_EDGE)
+    low = max(floor, band[0].low - _PAST_EDGE, min(STANDSTILL, step.speed))
+    attempt = min(size, _time_to_event(step.speed, 2.0 * step.c2, reach, low, high))
+    error, covered, mode = 0.0, 0.0, POWER if law == EFFORT else law
+    for _ in range(60):
+        error, covered = _dormand_prince(train, band, segment, law, direction, step, attempt)
+        # Error control alone would pass a kink too, but in many steps, and by a path that rounding decides.
+        smooth = attempt
+        for limit in range(TRAIN_ADHESION, len(band)):
+            if has_limit(train, band, mode, limit):
+                smooth = _time_to_kink(train, band, segment, mode, direction, limit, step, smooth)
+        if smooth < attempt:
+            attempt = smooth
+        elif error <= 1.0:
+            break
+        else:
+            size = attempt = attempt * _growth(error)
+    if attempt == size:  # A step that an event kept short says little about the next.
+        size = attempt * _growth(error)
+    covered = _end_at_event(step, covered, reach, low, high)
+    step.end = boundary if covered >= reach else step.position + direction * covered
+    step.mode = mode
+    return size
 
 
 @kernel
@@ -175,35 +218,8 @@ def free_step(
     ceiling: float,
     floor: float,
 ) -> float:
-    """Complete a step whose position, speed and `c2` (half its rate of change of speed) are set.
-
-    It lasts at most `size`, and ends sooner at the position `boundary`, at the speeds `ceiling` and
-    `floor`, at the edge of the band, or at a standstill. Returns the size to try next.
-    """
-    reach = abs(boundary - step.position)
-    high = min(ceiling, band[0].high + _PAST_EDGE)
-    low = max(floor, band[0].low - _PAST_EDGE, min(STANDSTILL, step.speed))
-    attempt = min(size, _time_to_event(step.speed, 2.0 * step.c2, reach, low, high))
-    error = 0.0
-    for _ in range(60):
-        error = _try_step(train, band, segment, mode, direction, step, attempt)
-        # Error control alone would pass a kink too, but in many steps, and by a path that rounding decides.
-        smooth = attempt
-        for limit in range(TRAIN_ADHESION, len(band)):
-            if has_limit(train, band, mode, limit):
-                smooth = _time_to_kink(train, band, segment, mode, direction, limit, step, smooth)
-        if smooth < attempt:
-            attempt = smooth
-        elif error <= 1.0:
-            break
-        else:
-            size = attempt = attempt * _growth(error)
-    if attempt == size:  # A step that an event kept short says little about the next.
-        size = attempt * _growth(error)
-    covered = _end_at_event(step, reach, low, high)
-    step.end = boundary if covered >= reach else step.position + direction * covered
-    step.mode = mode
-    return size
+    """`inlined_step` in any mode, compiled once for all its callers."""
+    return inlined_step(train, band, segment, mode, direction, step, size, boundary, ceiling, floor)
 
 
 @kernel

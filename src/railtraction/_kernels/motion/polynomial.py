@@ -77,17 +77,19 @@ def time_of(step: Step, quantity: Integer, level: float) -> float:
 
 
 @inlined
-def time_near_end(step: Step, distance: float, covered: float) -> float:
-    """As `time_of` a distance, but sooner where that is only a little less than the step has `covered`."""
-    per_speed, rate = 1.0 / step.end_speed, acceleration_at(step, step.duration)
+def near_end(step: Step, distance: float, covered: float) -> tuple[float, float]:
+    """The time and speed at a distance, found quickly where that is only a little less than the step has `covered`."""
+    # The guess reads only the ends of the step, which are known sooner than its polynomial.
+    per_speed, last_rate = 1.0 / step.end_speed, (step.end_speed - step.speed) * (2.0 / step.duration) - 2.0 * step.c2
     back = (covered - distance) * per_speed
-    time = (step.duration - back) - (0.5 * rate * per_speed) * (back * back)
-    speed = speed_at(step, time)
+    time = (step.duration - back) - (0.5 * last_rate * per_speed) * (back * back)
+    speed, rate = speed_at(step, time), acceleration_at(step, time)
     correction = (distance_at(step, time) - distance) / speed
     # Far from a standstill, what Newton's step leaves of so small an error is rounding.
-    if abs(correction) <= 1e-7 * time and abs(rate) * time < 0.2 * speed:
-        return min(time - correction, step.duration)
-    return time_of(step, DISTANCE, distance)
+    if abs(correction) <= 1e-7 * time and abs(rate) * time < 0.2 * speed and time - correction < step.duration:
+        return time - correction, speed - correction * rate
+    time = time_of(step, DISTANCE, distance)
+    return time, speed_at(step, time)
 
 
 @kernel
