@@ -55,6 +55,16 @@ def test_more_copper_raises_the_rail_potential():
     assert verdicts == [False, False, True, False]
 
 
+class Listed:
+    """Jobs whose answers are known."""
+
+    def __init__(self, answers):
+        self.answer, self.begun = answers.__getitem__, set()
+
+    def begin(self, cases):
+        self.begun.update(cases)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_the_search_for_a_section_beside_brute_force(seed):
     """One check falls with the section and one rises, both with ripples, so they leave narrow windows or none."""
@@ -65,7 +75,9 @@ def test_the_search_for_a_section_beside_brute_force(seed):
         falling = random.uniform(0.05, 2) * (middle - scale) + ripples[0]
         rising = random.uniform(0.02, 0.3) * (scale - middle) + random.normal(0, 0.004) + ripples[1]
         faults = [{name: x for name, x in zip("ab", pair, strict=True) if x > 0} for pair in np.c_[falling, rising]]
-        tried = search_sections(lambda wanted, faults=faults: [faults[each] for each in wanted], 1000)
+        jobs = Listed(faults)
+        tried = search_sections(jobs, 1000)
+        assert jobs.begun == tried.keys()  # Nothing is begun in vain.
         found.append(min((each for each in tried if not tried[each]), default=None))
         assert found[-1] == next((each for each in sections if not faults[each]), None)
     assert 5 < found.count(None) < 45

@@ -10,13 +10,13 @@ import numpy as np
 from railtraction._model import Count, items_of, si
 from railtraction._progress import progress_bar
 from railtraction.errors import InputError
-from railtraction.operation import Timetable
+from railtraction.operation import Timetable, schedule_of
 from railtraction.supply._inputs.conductors import Material, material_of, resistivity_of
 from railtraction.supply._inputs.fields import CROSS_SECTION, Places
 from railtraction.supply._network import Network
 from railtraction.supply._planning.layouts import Search
 from railtraction.supply._planning.sections import search_sections
-from railtraction.supply._planning.threads import count_threads
+from railtraction.supply._planning.threads import Jobs, count_threads
 from railtraction.supply._planning.trials import SQUARE_MILLIMETRE, Best, Faults, Trials
 from railtraction.supply._run import SupplyRun
 from railtraction.supply._simulate import require_inputs
@@ -123,7 +123,9 @@ def least_feeder(
             best.offer(_rank(section, faults), section, run)
             return faults
 
-        tried = search_sections(lambda sections: trials.each(faults_of, sections), most)
+        schedule_of(timetable)  # The free runs are made once, before the threads need them.
+        with Jobs(faults_of, threads, bar) as jobs:
+            tried = search_sections(jobs, most)
         section = min(tried, key=lambda each: _rank(each, tried[each]))
         run = best.runs.get(section) or trials.run(network, section * SQUARE_MILLIMETRE)
     if tried[section]:

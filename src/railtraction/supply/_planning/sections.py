@@ -7,8 +7,8 @@ if one and the same check fails at both its ends, by more than that check is see
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
 
+from railtraction.supply._planning.threads import Jobs
 from railtraction.supply._planning.trials import Faults
 
 _AT_ONCE = 4  # Fixed, so that the trials are the same on any machine.
@@ -48,16 +48,24 @@ def _next_sections(tried: dict[int, Faults], drift: float) -> list[int]:
     return sorted(wanted)
 
 
-def search_sections(faults_of: Callable[[Sequence[int]], list[Faults]], most: int) -> dict[int, Faults]:
+def _try(jobs: Jobs[int, Faults], tried: dict[int, Faults], sections: list[int], drift: float) -> None:
+    """The next round's trials are begun as soon as they are certain, so that no core waits for this round to end."""
+    jobs.begin(sections)
+    for settled, section in itertools.pairwise([0, *sections]):
+        tried[section] = jobs.answer(section)
+        jobs.begin(wanted for wanted in _next_sections(tried, drift) if wanted < settled)
+
+
+def search_sections(jobs: Jobs[int, Faults], most: int) -> dict[int, Faults]:
     """Every section that was tried, in mm², with its faults. The least without any is the answer."""
     tried: dict[int, Faults] = {}
     ladder = _ladder(most)
     while ladder and all(tried.values()):
         sections, ladder = ladder[:_AT_ONCE], ladder[_AT_ONCE:]
-        tried.update(zip(sections, faults_of(sections), strict=True))
+        _try(jobs, tried, sections, _DRIFTS[0])
     for drift in _DRIFTS:
         while sections := _next_sections(tried, drift):
-            tried.update(zip(sections, faults_of(sections), strict=True))
+            _try(jobs, tried, sections, drift)
         if not all(tried.values()):
             break
     return tried
