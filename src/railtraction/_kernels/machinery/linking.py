@@ -17,10 +17,12 @@ from numba.core import codegen, compiler, config, registry, types
 
 from railtraction._kernels.machinery.storage import Cache
 
-# These look for closures, `with`, `literally` and expressions of whole arrays, which no kernel has.
+# These look for closures, `with`, `literally` and expressions of whole arrays, which no kernel has, or inline what
+# LLVM inlines sooner.
 _IDLE_PASSES = (
     *("InlineClosureLikes", "MakeFunctionToJitFunction", "WithLifting", "NopythonRewrites"),
     *("LiteralUnroll", "FindLiterallyCalls", "LiteralPropagationSubPipelinePass"),
+    *("InlineInlinables", "InlineOverloads", "DumpParforDiagnostics"),
 )
 _SIGNATURES: dict[Any, Any] = {}  # of operators and built-in functions, by the types of their arguments
 

@@ -72,7 +72,6 @@ def add_train(service: ServiceRow, load: Device, tally: Tally, span: float) -> N
         if service.traction > 1e-3 * duration or service.starved > 0.0:
             service.useful += load.voltage * duration
             service.useful_time += duration
-            service.useful_steps += 1
     copy_state(service.trial, service.state)
     service.arrived = service.outcome == ARRIVED
 

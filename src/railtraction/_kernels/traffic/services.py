@@ -82,7 +82,6 @@ class ServiceRow(Table):
     lowest: float  # V so far, of its samples
     useful: float  # V·s under power
     useful_time: float  # s under power
-    useful_steps: Integer  # part-steps under power
     plan: Integer  # its row of the plans
     driver: Integer  # its row among the drivers of the signals
     formation: Integer  # at the end of its trial, counted from the first of its plan
