@@ -50,8 +50,6 @@ def _value(piece: Piece, speed: float) -> float:
 @inlined
 def band_of(bands: Bands, speed: float) -> Integer:
     low, high = np.int64(0), np.int64(len(bands) - 1)
-    if bands[high, 0].low <= speed:  # Most running is in the last band.
-        return high
     while low < high:
         middle = (low + high + 1) >> 1
         if bands[middle, 0].low <= speed:
