@@ -34,7 +34,8 @@ def main(words):
                 skipped.append(f"Skipped {name}: {error}.")
     machine = f"{processor()}, {os.cpu_count()} cores, {platform.system()}"
     print(f"\nMeasured on {machine}, Python {platform.python_version()}, numba {numba.__version__}.")
-    print("Beside a peer, each time is the best of several rounds in which both take turns.", *skipped, sep="\n")
+    print("Beside a peer, each time is the best of several rounds in which both take turns.")
+    print("Two cores beside one are the means of such rounds.", *skipped, sep="\n")
 
 
 if __name__ == "__main__":

@@ -97,7 +97,7 @@ def _alternating_day():
 
 def main_line_day():
     jobs = _day(_alternating()), _day(_direct())
-    ours, direct = in_turn(*(lambda job=job: median_seconds(job, 0, least=1) for job in jobs), rounds=3)
+    ours, direct = in_turn(*(lambda job=job: median_seconds(job, 0, least=1) for job in jobs))
     (_, _, services), memory = in_new_process(_alternating_day)
     case = f"A day of {services} trains on 200 km of double-track 2×25 kV, coupled at 1 s"
     yield Result(case, duration(ours), f"3000 V DC {duration(direct)}", f"{ours / direct:.2f}×", "at most 5×")

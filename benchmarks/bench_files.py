@@ -85,10 +85,11 @@ def beside_pandas(case, ours, theirs, what, target):
 def a_million_rows():
     with tempfile.TemporaryDirectory() as folder:
         table, path = survey(ROWS), Path(folder, "line.csv")
-        writing = seconds(as_csv, table, path)
+        as_csv(table, path)
         ours, theirs = in_turn(*(partial(seconds, read, path) for read in (rt.io.read_route, pd.read_csv)), rounds=4)
         yield beside_pandas("Route from CSV", ours, theirs, "pandas, without units or checks", "at most 10×")
-        ours = seconds(rt.io.save, rt.io.read_route(path), Path(folder, "line.yaml"))
+        saving = partial(seconds, rt.io.save, rt.io.read_route(path), Path(folder, "line.yaml"))
+        ours, writing = in_turn(saving, partial(seconds, as_csv, table, path), rounds=3)
         yield beside_pandas("Route saved and read back", ours, writing, "pandas writing CSV", "at most 4×")
 
 

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from benchmarks.harness import MissingPeerError, Result, duration, in_turn
+from benchmarks.harness import MissingPeerError, on_two_cores
 from railtraction import Q, supply
 from railtraction._kernels.jit import stop_interpreting
 from railtraction.supply._planning.threads import count_threads
@@ -43,12 +43,10 @@ def two_cores():
             answers.append(job(workers))
             return time.perf_counter() - begun
 
-        one, two = in_turn(lambda: seconds(1), lambda: seconds(2), rounds=7)
+        result = on_two_cores(case, seconds)
         if any(answer != answers[0] for answer in answers):
             raise RuntimeError(f"{case}: the answer depends on the threads")
-        yield Result(
-            f"{case}, two cores", duration(two), f"one core {duration(one)}", f"{one / two:.2f}× faster", "1.7×"
-        )
+        yield result
 
 
 BENCHMARKS = [two_cores]

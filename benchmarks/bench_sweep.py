@@ -9,7 +9,16 @@ import numpy as np
 
 import railtraction as rt
 from benchmarks import cases
-from benchmarks.harness import MissingPeerError, Result, duration, faster, in_new_process, in_turn, median_seconds
+from benchmarks.harness import (
+    MissingPeerError,
+    Result,
+    duration,
+    faster,
+    in_new_process,
+    in_turn,
+    median_seconds,
+    on_two_cores,
+)
 
 
 def _sweep(side, workers=None):
@@ -34,9 +43,8 @@ def one_core():
 def two_cores():
     if (os.cpu_count() or 1) < 2:
         raise MissingPeerError("this machine has one core")
-    jobs = _sweep(150, workers=1), _sweep(150, workers=2)
-    one, two = in_turn(*(lambda job=job: median_seconds(job, budget=0, least=1) / 150**2 for job in jobs))
-    yield faster("A case of a sweep, two cores", two, "one core", one, 1.7)
+    jobs = {workers: _sweep(150, workers) for workers in (1, 2)}
+    yield on_two_cores("A case of a sweep", lambda workers: median_seconds(jobs[workers], budget=0, least=1) / 150**2)
 
 
 def _million():

@@ -39,13 +39,22 @@ def median_seconds(function, budget=0.5, least=9):
     return statistics.median(times)
 
 
-def in_turn(*measurements, rounds=7):
+def in_turn(*measurements, rounds=7, summary=np.min):
     """The least of each time that the measurements return, alone or in a list.
 
     A shared machine slows down for seconds on end. They take turns, so that each has its chance at the full pace.
     """
     table = [np.hstack([measure() for measure in measurements]) for _ in range(rounds)]
-    return np.min(table, axis=0).tolist()
+    return summary(table, axis=0).tolist()
+
+
+def on_two_cores(case, seconds):
+    """The mean time on two threads beside that on one, from `seconds(threads)`.
+
+    Each core has its own slow spells, so the best on one thread would only show the faster core.
+    """
+    one, two = in_turn(lambda: seconds(1), lambda: seconds(2), rounds=15, summary=np.mean)
+    return faster(f"{case}, two cores", two, "one core", one, 1.7)
 
 
 def duration(seconds):
