@@ -53,7 +53,7 @@ def on_two_cores(case, seconds):
 
     Each core has its own slow spells, so the best on one thread would only show the faster core.
     """
-    one, two = in_turn(lambda: seconds(1), lambda: seconds(2), rounds=15, summary=np.mean)
+    one, two = in_turn(lambda: seconds(1), lambda: seconds(2), rounds=30, summary=np.mean)
     return faster(f"{case}, two cores", two, "one core", one, 1.7)
 
 
