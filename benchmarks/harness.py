@@ -40,7 +40,7 @@ def median_seconds(function, budget=0.5, least=9):
 
 
 def in_turn(*measurements, rounds=7, summary=np.min):
-    """The least of each time that the measurements return, alone or in a list.
+    """The least, or another `summary`, of each time that the measurements return, alone or in a list.
 
     A shared machine slows down for seconds on end. They take turns, so that each has its chance at the full pace.
     """

@@ -69,6 +69,7 @@ def _dormand_prince(
     distance_error = min(1.0, h * (1.0 / _MEMORY)) * (e1 * v1 + e3 * v3 + e4 * v4 + e5 * v5 + e6 * v6 + e7 * v7)
     # Where two limits cross within the step, that estimate can vanish by chance. The polynomial's
     # defect at its middle is of the same order, and is not fooled at the same places.
+    # These are the quintic's values there, written from its ends so that they need not wait for c3 to c5.
     position = x + reach * (0.5 * v1 + h * (0.5 * gain - 5 / 32 * rate + 1 / 64 * a1)) + 1 / 64 * h * reach * a7
     speed = v1 + h * (15 / 8 * gain - 7 / 16 * rate) + 1 / 32 * h * hard
     defect = 1.5 * rate - 0.25 * (a1 + a7) - per_force * net_force(train, band, segment, mode, position, speed)
